@@ -1,0 +1,1 @@
+"""dogchart: a formal safety verifier for railway interlockings."""

@@ -1,0 +1,1 @@
+"""From a plant to its report: runs the engine on the model and replays what it finds."""

@@ -1,0 +1,1 @@
+"""Boolean terms and transition systems: what the model hands to the engine."""

@@ -1,0 +1,1 @@
+"""A plant as guarded actions, hazards and candidate lemmas."""

@@ -1,0 +1,99 @@
+"""Which track a row is meant for.
+
+The path guides lemmas, advice and the choice of the exit to prove. It never lends the row a lock.
+"""
+
+import heapq
+from itertools import count, groupby
+from typing import NamedTuple
+
+from verifier.plant.layout import Layout, Setting, Way
+from verifier.plant.table import Route
+
+Path = tuple[Way, ...]
+
+_MAX_STEPS = 200_000
+
+
+class Loop(NamedTuple):
+    """A stretch of a path that starts and ends on one piece, with its bounds in that path."""
+
+    ways: Path
+    first: int
+    last: int
+
+
+def path_of(layout: Layout, route: Route, *, consistent: bool = True) -> Path | None:
+    """The path from the row's entrance to its exit that disagrees least with the row.
+
+    Unless `consistent` is false, it needs no switch both ways.
+    """
+    listed, sections = set(route.settings), set(route.clear)
+    order = count()
+    queue: list[tuple[int, int, Path]] = []
+    settled: set[tuple[Way, frozenset[Setting]]] = set()
+    visits: dict[Way, int] = {}
+
+    def offer(cost: int, path: Path, way: Way) -> None:
+        if way in path or (consistent and way.needs and way.needs.other in needs_of(path)):
+            return
+        signal = layout.signal_at.get(way.start)
+        cost += 1 + 100 * (way.section not in sections) + 60 * bool(way.needs and way.needs not in listed)
+        cost += 150 * bool(path and signal and signal not in route.via)
+        heapq.heappush(queue, (cost, next(order), (*path, way)))
+
+    for way in layout.ways_from[layout.joint_of[route.entrance]]:
+        offer(0, (), way)
+    while queue and len(settled) < _MAX_STEPS:
+        cost, _, path = heapq.heappop(queue)
+        if ends_at(layout, path[-1], route.exit):
+            return path
+        # The cheapest way here may bar the rest by its switches, so a few others are kept too.
+        key = (path[-1], needs_of(path))
+        if key not in settled and visits.setdefault(path[-1], 0) < 8:
+            settled.add(key)
+            visits[path[-1]] += 1
+            for way in layout.after(path[-1]):
+                offer(cost, path, way)
+    return None
+
+
+def ends_at(layout: Layout, way: Way, exit: str) -> bool:
+    """Whether the way runs up to the signal or end of that name. A signal's name comes first."""
+    return layout.signal_ahead(way) == exit if exit in layout.signal else way.exit == exit
+
+
+def needs_of(path: Path) -> frozenset[Setting]:
+    return frozenset(way.needs for way in path if way.needs)
+
+
+def sections_of(path: Path) -> tuple[str, ...]:
+    """The sections in running order. One that the path leaves and meets again comes twice."""
+    return tuple(section for section, _ in groupby(way.section for way in path))
+
+
+def legs_of(layout: Layout, path: Path) -> tuple[Path, ...]:
+    """The path, cut at each signal that governs it."""
+    cuts = [index for index, way in enumerate(path) if way.start in layout.signal_at]
+    return tuple(path[start:stop] for start, stop in zip(cuts, [*cuts[1:], len(path)], strict=True))
+
+
+def loops_of(path: Path) -> tuple[Loop, ...]:
+    """Each stretch over which the path comes back to a piece that it has passed."""
+    seen: dict[str, list[int]] = {}
+    loops = []
+    for index, way in enumerate(path):
+        loops += [Loop(path[first : index + 1], first, index) for first in seen.get(way.piece, ())]
+        seen.setdefault(way.piece, []).append(index)
+    return tuple(loops)
+
+
+def positions_of(route: Route, path: Path) -> tuple[int | None, ...]:
+    """For each way of the path, where the row's `clear` cell lists its section; None if nowhere."""
+    passes: dict[str, int] = {}
+    positions: list[int | None] = []
+    for section, ways in groupby(path, key=lambda way: way.section):
+        listed = [index for index, name in enumerate(route.clear) if name == section]
+        turn = passes[section] = passes.get(section, -1) + 1
+        positions += [listed[min(turn, len(listed) - 1)] if listed else None for _ in ways]
+    return tuple(positions)

@@ -1,0 +1,30 @@
+"""The names of the properties, in the order in which reports list them."""
+
+from enum import StrEnum
+
+
+class Property(StrEnum):
+    NO_OPPOSING_SIGNALS = "no-opposing-signals"
+    NO_CONFLICTING_SIGNALS = "no-conflicting-signals"
+    SIGNAL_PROVES_ROUTE = "signal-proves-route"
+    SWITCH_LOCKED = "switch-locked"
+    APPROACH_LOCKED = "approach-locked"
+    CROSSING_EXCLUSIVE = "crossing-exclusive"
+    NO_COLLISION = "no-collision"
+    NO_DERAILMENT = "no-derailment"
+    ROUTE_USABLE = "route-usable"
+    FLANK_PROTECTED = "flank-protected"
+    FOULING_CLEAR = "fouling-clear"
+    OVERLAP_PROTECTED = "overlap-protected"
+    TRAFFIC_LOCKED = "traffic-locked"
+    EMERGENCY_HOLDS = "emergency-holds"
+    FACING_POINTS_LOCKED = "facing-points-locked"
+    LEVER_USABLE = "lever-usable"
+    CIRCUITS_SETTLE = "circuits-settle"
+    TABLE_ENFORCED = "table-enforced"
+    INVARIANT = "invariant"
+    REACHABLE = "reachable"
+
+
+STANDARD = tuple(Property)[:9]
+"""The properties that are reported for every plant with a layout."""

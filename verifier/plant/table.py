@@ -1,0 +1,161 @@
+"""A route table, as written. It is the thing on trial: nothing in it is filled in from the layout."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from verifier.plant.layout import Setting
+from verifier.plant.place import Place
+from verifier.plant.rules import Condition
+
+
+class Column(StrEnum):
+    ROUTE = "route"
+    FROM = "from"
+    TO = "to"
+    VIA = "via"
+    ASPECT = "aspect"
+    SWITCHES = "switches"
+    CLEAR = "clear"
+    OCCUPIED = "occupied"
+    FOULING = "fouling"
+    OVERLAP = "overlap"
+    OVERLAP_TIME = "overlap time"
+    APPROACH = "approach"
+    TIME = "time"
+    RELEASE = "release"
+    CONFLICTS = "conflicts"
+
+
+class Aspect(StrEnum):
+    STOP = "stop"
+    RESTRICTING = "restricting"
+    PROCEED = "proceed"
+
+
+class Release(StrEnum):
+    SECTIONAL = "sectional"
+    WHOLE = "whole"
+    MANUAL = "manual"  # A train does not give up the entrance: only cancelling does.
+
+
+class Lock(NamedTuple):
+    """An entry of the `switches` column."""
+
+    setting: Setting
+    when: Condition = ()
+
+
+class Check(NamedTuple):
+    """An entry of the `fouling` column: a section that must be clear, but is not held."""
+
+    section: str
+    when: Condition = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a row, its cells and the names in them were written."""
+
+    row: Place
+    cells: Mapping[Column, Place] = field(default_factory=dict)
+    names: Mapping[tuple[Column, str], Place] = field(default_factory=dict)
+
+    def of(self, column: Column, name: str = "") -> Place:
+        return self.names.get((column, name)) or self.cells.get(column) or self.row
+
+
+@dataclass(frozen=True)
+class Route:
+    """One row. `exit` is a signal or an end. Times are in seconds, and None for an empty cell."""
+
+    name: str
+    entrance: str
+    exit: str
+    origin: Origin = field(compare=False)
+    switches: tuple[Lock, ...] = ()
+    clear: tuple[str, ...] = ()
+    approach: tuple[str, ...] = ()
+    time: float | None = None
+    conflicts: tuple[str, ...] = ()
+    via: tuple[str, ...] = ()
+    release: Release = Release.SECTIONAL
+    aspect: Aspect = Aspect.PROCEED
+    occupied: tuple[str, ...] = ()
+    fouling: tuple[Check, ...] = ()
+    overlap: tuple[str, ...] = ()
+    overlap_time: float | None = None
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        """The switches that the row lists without a condition."""
+        return tuple(lock.setting for lock in self.switches if not lock.when)
+
+
+@dataclass(frozen=True)
+class Detector:
+    """A row of the switch table: the sections that the interlocking takes for a switch's own."""
+
+    switch: str
+    sections: tuple[str, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class ElectricLock:
+    """Lets routes hold a hand-throw switch."""
+
+    switch: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Emergency:
+    """A lever that holds signals at stop and locks switches. None stands for all of them."""
+
+    lever: str
+    signals: tuple[str, ...] | None
+    switches: tuple[str, ...] | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A section counts as clear only when it has shown clear this long. No sections means all."""
+
+    seconds: float
+    sections: tuple[str, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Table:
+    """`timed` is false where there is neither an `approach` nor a `time` column."""
+
+    routes: tuple[Route, ...]
+    place: Place
+    timed: bool = True
+    conflicts_listed_once: bool = False
+    detectors: tuple[Detector, ...] = ()
+    electric_locks: tuple[ElectricLock, ...] = ()
+    emergency: Emergency | None = None
+    delays: tuple[Delay, ...] = ()
+
+    @cached_property
+    def route(self) -> Mapping[str, Route]:
+        return {route.name: route for route in self.routes}
+
+    @cached_property
+    def conflicts(self) -> Mapping[str, tuple[str, ...]]:
+        """The routes that bar each route: its own cell, and its mirror if each is listed once."""
+        cells = {route.name: dict.fromkeys(route.conflicts) for route in self.routes}
+        if self.conflicts_listed_once:
+            for route in self.routes:
+                for other in route.conflicts:
+                    cells[other][route.name] = None
+        return {name: tuple(cell) for name, cell in cells.items()}
+
+    def delay(self, section: str) -> float:
+        return max((d.seconds for d in self.delays if section in d.sections or not d.sections), default=0)

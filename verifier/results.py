@@ -1,0 +1,82 @@
+"""What a verification found."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from verifier.plant.layout import Way
+from verifier.plant.place import Place, Problem
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    VIOLATED = "violated"
+    UNDECIDED = "undecided"
+    NOT_CHECKED = "not-checked"
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    """Violated outranks undecided. Proved must be earned: with nothing proved, it is undecided."""
+    given = set(verdicts)
+    if Verdict.VIOLATED in given:
+        return Verdict.VIOLATED
+    return Verdict.PROVED if Verdict.PROVED in given and Verdict.UNDECIDED not in given else Verdict.UNDECIDED
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The plant at one moment, for pictures. Anything that a mapping leaves out is at rest."""
+
+    trains: tuple[tuple[Way, ...], ...] = ()
+    """Each train's ways, from tail to head."""
+    held: tuple[Way, ...] = ()
+    """The track that routes hold, or that signals give."""
+    switches: Mapping[str, str] = field(default_factory=dict)
+    """`reverse`, `moving to normal` or `moving to reverse`."""
+    signals: Mapping[str, str] = field(default_factory=dict)
+    """`proceed` or `restricting`."""
+    controls: Mapping[str, str] = field(default_factory=dict)
+    """Routes, levers and relays, such as `relay 39LS`: `down`."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a trace: what happened, what that changed, and why it matters."""
+
+    event: str
+    changes: Mapping[str, str]
+    note: str = ""
+    scene: Scene = field(default=Scene(), repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one property, or one violation of it.
+
+    `where` is the row or cell at fault, and `fix` the edit that mends it, where they are known.
+    """
+
+    property: str
+    verdict: Verdict
+    message: str = ""
+    subjects: tuple[str, ...] = ()
+    where: Place | None = None
+    trace: tuple[Step, ...] = ()
+    fix: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """Everything found about one plant."""
+
+    name: str
+    file: str
+    results: tuple[Result, ...]
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+    _invariant: str | None = field(default=None, repr=False, compare=False)
+    """The proof of a proved plant, in the text of `verifier.logic.text`, if it was asked for."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return overall(result.verdict for result in self.results)
