@@ -270,7 +270,11 @@ class Layout:
         way = first
         while self.piece[way.piece].kind is Kind.TRACK and not (run and way == first):
             run.append(way)
-            if way not in self.ahead or self.signal_ahead(way) or Joint(way.exit, way.piece) in self.signal_at:
+            if (
+                way not in self.ahead
+                or self.signal_ahead(way)
+                or Joint(way.exit, way.piece) in self.signal_at
+            ):
                 break
             way = self.after(way)[0]
         return tuple(run)

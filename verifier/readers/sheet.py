@@ -1,9 +1,12 @@
 """A table of cells, whether it came from a `.ixl` file or a spreadsheet."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
-from verifier.plant.place import Place
+from verifier.plant.place import InputError, Place, Problem, suggest
 
 
 class Cell(NamedTuple):
@@ -24,3 +27,55 @@ class Sheet:
 
     header: tuple[Cell, ...]
     rows: tuple[tuple[Cell, ...], ...]
+
+
+class Content(Enum):
+    """What a column holds. A spreadsheet's reader needs it to make sense of what was saved."""
+
+    NAME = auto()  # One name, which may hold spaces.
+    NAMES = auto()  # A list of names.
+    SETTINGS = auto()  # A list of switches or levers, each normal or (reverse).
+    DURATION = auto()
+    WORD = auto()  # A keyword.
+
+
+class Heading(NamedTuple):
+    """A column that a table may have, and the other names it goes by, in lower case."""
+
+    content: Content
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+
+
+Schema = Mapping[str, Heading]
+
+REMARKS = {
+    "remarks": Heading(Content.NAME, ("remark", "note", "notes", "comment", "comments", "description"))
+}
+"""The column for the reader's eyes only, which any table may have."""
+
+
+def column_of(title: str, schema: Schema) -> str | None:
+    """The column that a title names, whatever its case and spacing."""
+    key = " ".join(re.sub(r"[-_]", " ", title).casefold().split())
+    return next((name for name, heading in schema.items() if key == name or key in heading.aliases), None)
+
+
+def columns_of(sheet: Sheet, schema: Schema) -> tuple[str, ...]:
+    """The column of each header cell. Unknown, repeated and missing ones are errors."""
+    columns: list[str] = []
+    problems = []
+    for cell in sheet.header:
+        column = column_of(cell.text, schema)
+        if column is None:
+            hint = suggest(cell.text, schema) or f" The columns are: {', '.join(schema)}."
+            problems.append(Problem(cell.place, f"unknown column `{cell.text}`.{hint}"))
+        elif column in columns:
+            problems.append(Problem(cell.place, f"the table has the column `{column}` twice"))
+        columns.append(column or "")
+    missing = [name for name, heading in schema.items() if heading.required and name not in columns]
+    if not problems:
+        problems += [Problem(sheet.header[0].place, f"the table has no `{name}` column") for name in missing]
+    if problems:
+        raise InputError(*problems)
+    return tuple(columns)

@@ -1,0 +1,69 @@
+"""Checks that the plant's rules name things that exist."""
+
+from collections.abc import Iterable, Iterator
+
+from verifier.plant.checks.names import repeated, unknown
+from verifier.plant.layout import Setting
+from verifier.plant.place import Place, Problem
+from verifier.plant.plant import Plant
+from verifier.plant.rules import Overlap, Traffic
+
+
+def check_rules(plant: Plant) -> Iterator[Problem]:
+    rules, layout = plant.rules, plant.layout
+
+    def names(
+        rule: str,
+        place: Place,
+        sections: Iterable[str],
+        signals: Iterable[str] = (),
+        settings: Iterable[Setting] = (),
+    ) -> Iterator[Problem]:
+        for section in sections:
+            yield from unknown(section, layout.sections, place, f"{rule} names section")
+        for signal in signals:
+            yield from unknown(signal, layout.signal, place, f"{rule} names signal")
+        for setting in settings:
+            yield from unknown(setting.switch, layout.switches, place, f"{rule} names switch")
+
+    for flank in rules.flanks:
+        yield from names("flank", flank.place, [flank.section], settings=flank.when + flank.needs)
+    for fouling in rules.foulings:
+        yield from names("fouling", fouling.place, [fouling.section, fouling.fouls], settings=fouling.when)
+        if fouling.section == fouling.fouls:
+            yield Problem(fouling.place, f"section {fouling.section} cannot foul itself")
+    for overlap in rules.overlaps:
+        yield from list(names("overlap", overlap.place, overlap.sections, [overlap.signal])) or _overlap(
+            plant, overlap
+        )
+    for call_on in rules.call_ons:
+        yield from names("call-on", call_on.place, call_on.sections, [call_on.signal])
+    for pair in rules.switching_pairs:
+        yield from names("switching pair", pair.place, (), pair.signals)
+    for traffic in rules.traffic:
+        yield from list(names("traffic", traffic.place, traffic.sections)) or _traffic(plant, traffic)
+    for hand in rules.hand_throws:
+        yield from unknown(hand.switch, layout.switches, hand.place, "hand-throw names switch")
+    yield from repeated(
+        "the overlap of signal", ((overlap.signal, overlap.place) for overlap in rules.overlaps)
+    )
+    yield from repeated("traffic lever", ((traffic.name, traffic.place) for traffic in rules.traffic))
+    yield from repeated("the traffic of section", ((s, t.place) for t in rules.traffic for s in t.sections))
+
+
+def _overlap(plant: Plant, overlap: Overlap) -> Iterator[Problem]:
+    first = plant.layout.signal[overlap.signal].into
+    if first not in overlap.sections:
+        yield Problem(
+            overlap.place, f"the overlap of signal {overlap.signal} must start with section {first}"
+        )
+
+
+def _traffic(plant: Plant, traffic: Traffic) -> Iterator[Problem]:
+    if traffic.name in plant.layout.switches:
+        yield Problem(traffic.place, f"{traffic.name} is the name of a switch already")
+    ways = plant.ways_with(traffic)
+    if not ways:
+        yield Problem(traffic.place, f"node {traffic.node} is not on section {traffic.sections[0]}")
+    elif any(way.back in ways for way in ways) or {way.section for way in ways} != set(traffic.sections):
+        yield Problem(traffic.place, f"these sections do not run one way from node {traffic.node}")

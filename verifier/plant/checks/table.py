@@ -1,0 +1,162 @@
+"""Checks that each row names real things, once each, and that there is track for it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from verifier.plant.checks.names import repeated, unknown
+from verifier.plant.paths import path_of, sections_of
+from verifier.plant.place import Problem, suggest
+from verifier.plant.plant import Plant
+from verifier.plant.table import Aspect, Column, Route, Table
+
+
+def check_table(plant: Plant, table: Table, *, complete: bool) -> Iterator[Problem]:
+    yield from repeated("route", ((route.name, route.origin.of(Column.ROUTE)) for route in table.routes))
+    for route in table.routes:
+        yield from _names(plant, route)
+        yield from _repeats(route)
+        yield from _sense(route)
+        for name in route.conflicts if complete else ():
+            if name not in table.route:
+                message = f"route {route.name} lists the conflict {name}, which the table does not have."
+                yield Problem(route.origin.of(Column.CONFLICTS, name), message + suggest(name, table.route))
+    yield from _statements(plant, table)
+
+
+def _names(plant: Plant, route: Route) -> Iterator[Problem]:
+    layout, at, subject = plant.layout, route.origin.of, f"route {route.name}"
+    yield from unknown(route.entrance, layout.signal, at(Column.FROM), f"{subject} starts at signal")
+    if route.exit not in layout.signal and route.exit not in layout.end:
+        exits = [*layout.signal, *layout.end]
+        yield from unknown(route.exit, exits, at(Column.TO), f"{subject} goes to signal, boundary or buffer")
+    for name in route.via:
+        yield from unknown(name, layout.signal, at(Column.VIA, name), f"{subject} lists signal")
+    for column, names in _sections(route).items():
+        for name in names:
+            yield from unknown(name, layout.sections, at(column, name), f"{subject} lists section")
+    settings = [(Column.SWITCHES, s) for lock in route.switches for s in (lock.setting, *lock.when)]
+    for column, (name, _) in settings + [(Column.FOULING, s) for check in route.fouling for s in check.when]:
+        if name not in plant.own_sections and name in layout.worked_by:
+            message = (
+                f"{subject} lists {name}, which is worked as part of {layout.worked_by[name]}: list that"
+            )
+            yield Problem(at(column, name), message)
+        else:
+            yield from unknown(name, plant.own_sections, at(column, name), f"{subject} lists switch")
+
+
+def _sections(route: Route) -> dict[Column, tuple[str, ...]]:
+    return {
+        Column.CLEAR: route.clear,
+        Column.OCCUPIED: route.occupied,
+        Column.FOULING: tuple(check.section for check in route.fouling),
+        Column.OVERLAP: route.overlap,
+        Column.APPROACH: route.approach,
+    }
+
+
+def _repeats(route: Route) -> Iterator[Problem]:
+    """Names listed twice. Those of `clear` are left to the check against the path."""
+    cells = {Column.CONFLICTS: route.conflicts, Column.VIA: route.via, **_sections(route)}
+    cells[Column.FOULING] = tuple(check.section for check in route.fouling if not check.when)
+    del cells[Column.CLEAR]
+    for column, names in cells.items():
+        for name, count in Counter(names).items():
+            if count > 1:
+                yield Problem(
+                    route.origin.of(column, name), f"route {route.name} lists {name} twice under `{column}`"
+                )
+    seen = set()
+    for setting, when in route.switches:
+        place = route.origin.of(Column.SWITCHES, setting.switch)
+        if (setting, when) in seen:
+            yield Problem(place, f"route {route.name} lists switch {setting.switch} twice")
+        elif (setting.other, when) in seen or (when and setting.other in route.settings):
+            yield Problem(place, f"route {route.name} needs switch {setting.switch} both normal and reverse")
+        seen.add((setting, when))
+
+
+def _sense(route: Route) -> Iterator[Problem]:
+    at, subject = route.origin.of, f"route {route.name}"
+    if route.name in route.conflicts:
+        yield Problem(at(Column.CONFLICTS, route.name), f"{subject} lists itself as a conflict")
+    for name in route.occupied:
+        if name not in route.clear:
+            yield Problem(
+                at(Column.OCCUPIED, name), f"{subject} must list {name} under `clear` too, to hold it"
+            )
+    if route.via and route.aspect is Aspect.RESTRICTING:
+        yield Problem(at(Column.VIA), f"{subject} is restricting, so it cannot clear other signals")
+    if route.overlap_time is not None and not route.overlap:
+        yield Problem(at(Column.OVERLAP_TIME), f"{subject} has an overlap time, but no overlap")
+
+
+def _statements(plant: Plant, table: Table) -> Iterator[Problem]:
+    layout = plant.layout
+    yield from repeated("the row of switch", ((row.switch, row.place) for row in table.detectors))
+    for row in table.detectors:
+        yield from unknown(row.switch, plant.own_sections, row.place, "the switch table names switch")
+        for name in row.sections:
+            yield from unknown(name, layout.sections, row.place, f"switch {row.switch} lists section")
+    for lock in table.electric_locks:
+        if lock.switch not in plant.hand_thrown:
+            yield Problem(
+                lock.place, f"an electric lock is for a hand-throw switch, and {lock.switch} is not one"
+            )
+    for delay in table.delays:
+        for name in delay.sections:
+            yield from unknown(name, layout.sections, delay.place, "release delay names section")
+    if lever := table.emergency:
+        for name in lever.signals or ():
+            yield from unknown(name, layout.signal, lever.place, "the emergency lever holds signal")
+        for name in lever.switches or ():
+            yield from unknown(name, plant.own_sections, lever.place, "the emergency lever locks switch")
+
+
+def check_paths(plant: Plant, table: Table) -> Iterator[Problem]:
+    """Needs a sound layout."""
+    layout = plant.layout
+    for route in table.routes:
+        if route.entrance in layout.signal and (route.exit in layout.signal or route.exit in layout.end):
+            yield from list(_facing(plant, route)) or _path(plant, route)
+
+
+def _facing(plant: Plant, route: Route) -> Iterator[Problem]:
+    signal = plant.layout.signal[route.entrance]
+    rear = plant.layout.ways_to[plant.layout.joint_of[signal.name]][0].section
+    if route.clear[:1] == (rear,) and signal.into not in route.clear:
+        message = (
+            f"signal {signal.name} faces the wrong way for route {route.name}: it leads into {signal.into} "
+            f"({signal.place.row}), but the route starts over {rear}"
+        )
+        yield Problem(route.origin.of(Column.FROM), message)
+
+
+def _path(plant: Plant, route: Route) -> Iterator[Problem]:
+    path = plant.paths.get(route.name)
+    if path is None:
+        yield Problem(route.origin.of(Column.TO), f"route {route.name}: {_why_no_path(plant, route)}")
+        return
+    passed = [plant.layout.signal_at.get(way.start) for way in path[1:]]
+    for name in route.via:
+        if name not in passed and name in plant.layout.signal:
+            message = (
+                f"route {route.name} clears signal {name}, which does not face it on its way to {route.exit}"
+            )
+            yield Problem(route.origin.of(Column.VIA, name), message)
+    passes = Counter(sections_of(path))
+    for name, count in Counter(route.clear).items():
+        if count > max(passes[name], 1):
+            yield Problem(
+                route.origin.of(Column.CLEAR, name), f"route {route.name} lists {name} twice under `clear`"
+            )
+
+
+def _why_no_path(plant: Plant, route: Route) -> str:
+    layout = plant.layout
+    needs = [way.needs for way in path_of(layout, route, consistent=False) or () if way.needs]
+    if both := [setting.switch for setting in needs if setting.other in needs]:
+        return f"the track to {route.exit} needs switch {both[0]} both normal and reverse"
+    signals = [layout.signal[name] for name in (route.entrance, route.exit) if name in layout.signal]
+    facing = "; ".join(f"{signal.name} leads into {signal.into} ({signal.place.row})" for signal in signals)
+    return f"no track leads from {route.entrance} to {route.exit}. Does a signal face the wrong way? {facing}"

@@ -1,0 +1,83 @@
+"""The notation inside a table's cells: lists of names, `(reverse)`, `when`, and times."""
+
+import re
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from verifier.plant.layout import Lie, Setting
+from verifier.plant.place import BARE_NAME, QUOTED_NAME, InputError, Place, Problem, unquote
+from verifier.readers.sheet import Cell
+
+_NAME = f"(?:{QUOTED_NAME}|{BARE_NAME})"
+_ITEM = re.compile(rf"(?P<plain>{_NAME})|\(\s*(?P<bracketed>{_NAME})\s*\)|(?P<stray>[^\s,;])")
+_DURATION = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*([a-z]*)\.?", re.ASCII | re.IGNORECASE)
+_UNITS = dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1)
+_UNITS |= dict.fromkeys(("min", "mins", "minute", "minutes"), 60)
+_NOTHING = ("-", "\N{EN DASH}", "\N{EM DASH}")
+
+
+class Word(NamedTuple):
+    name: str
+    bracketed: bool
+    place: Place
+
+
+class Item(NamedTuple):
+    """An entry of a list, with the words of its condition: `5 when (3) and 7`."""
+
+    word: Word
+    when: tuple[Word, ...] = ()
+
+
+def items(cell: Cell) -> list[Item]:
+    """The entries of a cell. Commas and semicolons count as spaces, and a lone dash as nothing."""
+    found: list[Item] = []
+    words = _words(cell)
+    for text, word in words:
+        if found and (text == "when" or (text == "and" and found[-1].when)):
+            if (following := next(words, None)) is None:
+                raise InputError(Problem(word.place, f"expected a switch after `{text}`"))
+            found[-1] = Item(found[-1].word, (*found[-1].when, following[1]))
+        else:
+            found.append(Item(word))
+    return found
+
+
+def _words(cell: Cell) -> Iterator[tuple[str, Word]]:
+    if cell.text in _NOTHING:
+        return
+    for match in _ITEM.finditer(cell.text):
+        plain, bracketed, stray = match.groups()
+        if stray:
+            message = f"unexpected character {stray!r}. A name that holds it needs quotes."
+            raise InputError(Problem(cell.at(match.start()), message))
+        yield match[0], Word(unquote(plain or bracketed), plain is None, cell.at(match.start()))
+
+
+def names(cell: Cell) -> list[Word]:
+    """The entries of a cell that holds plain names."""
+    words = [word for _, word in _words(cell)]
+    for word in words:
+        if word.bracketed:
+            raise InputError(Problem(word.place, f"brackets mean reverse, which {word.name} cannot be here"))
+    return words
+
+
+def setting(word: Word, known: Container[str]) -> Setting:
+    """`1` and `1N` are normal, `(1)` and `1R` reverse. A name that is known as it stands wins."""
+    name = word.name
+    if not word.bracketed and name not in known and name[-1:] in ("N", "R") and name[:-1] in known:
+        return Setting(name[:-1], Lie.NORMAL if name[-1] == "N" else Lie.REVERSE)
+    return Setting(name, Lie.REVERSE if word.bracketed else Lie.NORMAL)
+
+
+def seconds(cell: Cell) -> float | None:
+    """A time such as `120 s`, `2 min` or `120`; None for an empty cell."""
+    if not cell.text or cell.text in _NOTHING:
+        return None
+    match = _DURATION.fullmatch(cell.text)
+    if not match or match[2].lower() not in _UNITS:
+        raise InputError(
+            Problem(cell.place, f"expected a time such as `120 s` or `2 min`, but found `{cell.text}`")
+        )
+    return float(match[1]) * _UNITS[match[2].lower()]

@@ -1,0 +1,34 @@
+"""Reads a `.ixl` file."""
+
+from pathlib import Path
+
+from verifier.plant.place import Problem
+from verifier.plant.plant import Plant
+from verifier.readers.includes import gather
+from verifier.readers.ixl_circuits import read_circuits
+from verifier.readers.ixl_claims import read_claims
+from verifier.readers.ixl_layout import read_layout, read_rules
+from verifier.readers.ixl_levers import read_frame
+from verifier.readers.ixl_table import read_table
+
+
+def read_ixl(path: Path) -> tuple[Plant, list[Problem]]:
+    """The plant as far as it could be read, unchecked, and the errors met on the way."""
+    draft = gather(path)
+    title = draft.one("plant")
+    layout = read_layout(draft)
+    rules = read_rules(draft, layout)
+    plant = Plant(
+        name=title.words[0] if title else path.stem,
+        file=str(path),
+        layout=layout,
+        rules=rules,
+        table=read_table(draft, {*layout.switches, *layout.worked_by, *(t.name for t in rules.traffic)}),
+        circuits=read_circuits(draft, layout),
+        frame=read_frame(draft, layout),
+        invariants=read_claims(draft, "invariant"),
+        reachables=read_claims(draft, "reachable"),
+        assumptions=tuple(node.words[0] for node in draft.all("assumption")),
+        sources=tuple(dict.fromkeys(draft.sources)),
+    )
+    return plant, draft.problems

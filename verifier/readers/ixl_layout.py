@@ -1,0 +1,83 @@
+"""Reads the statements of the layout and its rules."""
+
+from verifier.plant.layout import Crossover, End, EndKind, Hint, Kind, Layout, Piece, Setting, Signal
+from verifier.plant.rules import CallOn, Flank, Fouling, HandThrow, Overlap, Rules, SwitchingPair, Traffic
+from verifier.readers import cells
+from verifier.readers.draft import Draft
+from verifier.readers.syntax import Node
+
+
+def read_layout(draft: Draft) -> Layout:
+    pieces = tuple(_piece(node) for node in draft.all("section"))
+    nodes = {node for piece in pieces for node in piece.nodes}
+    return Layout(
+        pieces,
+        tuple(Crossover(n.words[0], tuple(n.parts[0].words), n.places[0]) for n in draft.all("crossover")),
+        tuple(end for node in draft.all("boundary", "exit", "buffer") for end in _ends(node, nodes)),
+        tuple(Signal(n.words[0], n.words[1], n.words[2], n.places[0]) for n in draft.all("signal")),
+        tuple(hint for node in draft.all("hint") for hint in _hint(draft, node)),
+    )
+
+
+def _piece(statement: Node) -> Piece:
+    (section,), (piece,) = statement.words, statement.parts
+    if piece.rule == "track":
+        return Piece.track(section, piece.words[0], piece.words[1], piece.place)
+    name, *nodes = piece.words
+    return Piece(Kind(piece.rule.replace("_", " ")), name, section, tuple(nodes), piece.place)
+
+
+def _ends(statement: Node, nodes: set[str]) -> list[End]:
+    names = statement.parts[0]
+    ends = [
+        End(name, EndKind(statement.rule), at) for name, at in zip(names.words, names.places, strict=True)
+    ]
+    spelled_out = (
+        statement.rule == "buffer" and len(ends) > 1 and ends[0].node == "stop" and "stop" not in nodes
+    )
+    return ends[1:] if spelled_out else ends
+
+
+def _hint(draft: Draft, statement: Node) -> list[Hint]:
+    node, *numbers = statement.words
+    if not all(number.isascii() and number.isdigit() and len(number) < 5 for number in numbers):
+        draft.complain(statement.place, "a row or column is a whole number from 0 to 9999")
+        return []
+    return [Hint(node, int(numbers[0]), int(numbers[1]) if numbers[1:] else None, statement.places[0])]
+
+
+def read_rules(draft: Draft, layout: Layout) -> Rules:
+    traffic = tuple(
+        Traffic(n.words[0], tuple(n.parts[0].words), n.words[1], n.places[0]) for n in draft.all("traffic")
+    )
+    known = {*layout.switches, *(lever.name for lever in traffic)}
+
+    def settings(node: Node) -> tuple[Setting, ...]:
+        words = (cells.Word(part.words[0], part.rule == "reverse", part.place) for part in node.parts)
+        return tuple(cells.setting(word, known) for word in words)
+
+    def seconds(rule: str) -> float | None:
+        node = draft.one(rule)
+        return draft.seconds(node.parts[0]) if node else None
+
+    return Rules(
+        stopping_time=seconds("stopping_time"),
+        loss_of_shunt=seconds("loss_of_shunt"),
+        flanks=tuple(
+            Flank(n.words[0], settings(n.parts[0]), settings(n.parts[1]), n.place) for n in draft.all("flank")
+        ),
+        foulings=tuple(
+            Fouling(n.words[0], n.words[1], settings(n.parts[0]), n.place) for n in draft.all("fouling")
+        ),
+        overlaps=tuple(Overlap(n.words[0], tuple(n.parts[0].words), n.place) for n in draft.all("overlap")),
+        call_ons=tuple(CallOn(n.words[0], tuple(n.parts[0].words), n.place) for n in draft.all("call_on")),
+        switching_pairs=tuple(
+            SwitchingPair((n.words[0], n.words[1]), n.place) for n in draft.all("switching_pair")
+        ),
+        traffic=traffic,
+        hand_throws=tuple(
+            HandThrow(name, place)
+            for n in draft.all("hand_throw")
+            for name, place in zip(n.parts[0].words, n.parts[0].places, strict=True)
+        ),
+    )

@@ -1,0 +1,159 @@
+"""Parses `.ixl` text into statements, and turns Lark's complaints into located errors."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from lark import Lark, Token, Tree
+from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark.lark import PostLex
+
+from verifier.plant.place import InputError, Place, Problem, suggest, unquote
+
+_MAX_SYNTAX_ERRORS = 20
+_PLAIN_WORDS = {"NAME": "a name", "_NL": "the end of the line", "ROW": "a table row", "$END": "the end"}
+
+
+@dataclass(frozen=True)
+class Node:
+    """A statement or a part of one, with the file that it was written in."""
+
+    tree: Tree[Token]
+    file: str
+
+    @property
+    def rule(self) -> str:
+        return str(self.tree.data)
+
+    @property
+    def place(self) -> Place:
+        return Place(self.file, getattr(self.tree.meta, "line", 1), getattr(self.tree.meta, "column", 1))
+
+    @property
+    def tokens(self) -> list[Token]:
+        return [child for child in self.tree.children if isinstance(child, Token)]
+
+    @property
+    def words(self) -> list[str]:
+        """The names that stand directly in this node."""
+        return [unquote(str(token)) for token in self.tokens]
+
+    @property
+    def parts(self) -> list["Node"]:
+        return [Node(child, self.file) for child in self.tree.children if isinstance(child, Tree)]
+
+    def at(self, token: Token) -> Place:
+        return Place(self.file, token.line or 1, token.column or 1)
+
+    @property
+    def places(self) -> list[Place]:
+        """Where each of `words` stands."""
+        return [self.at(token) for token in self.tokens]
+
+
+class _Brackets(PostLex):
+    """Lets a line go on while a bracket is open."""
+
+    # With NAME in every lexer state, a keyword matches only as a whole word.
+    always_accept = ("NAME", "_NL")
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        opened: list[Token] = []
+        for token in stream:
+            if token.type == "LPAR":
+                opened.append(token)
+            elif token.type == "RPAR" and opened:
+                opened.pop()
+            if token.type != "_NL" or not opened:
+                yield token
+
+
+def _grammar() -> str:
+    package = Path(__file__).resolve().parent.parent
+    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
+    return "\n".join(path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.lark")))
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_grammar(), parser="lalr", postlex=_Brackets(), propagate_positions=True)
+
+
+def parse(text: str, file: str) -> list[Node]:
+    """The statements of a text whose lines end in LF. A faulty line is skipped, to find the rest."""
+    lines = [*text.split("\n"), ""]
+    problems: list[Problem] = []
+    while len(problems) < _MAX_SYNTAX_ERRORS:
+        try:
+            tree = _parser().parse("\n".join(lines))
+        except UnexpectedInput as error:
+            line = min(max(error.line, 1), len(lines))
+            problem = _explain(error, Place(file, line, max(error.column, 1)), lines)
+            problems.append(problem)
+            if not _blank_statement(lines, problem.place.line - 1):
+                break
+        else:
+            if not problems:
+                return Node(tree, file).parts
+            break
+    raise InputError(*problems)
+
+
+def _blank_statement(lines: list[str], index: int) -> bool:
+    """Empties a line and the table rows under it. False if what follows cannot be read on its own."""
+    line = lines[index]
+    if not line.strip() or line.count("(") != line.count(")") or line[0].isspace():
+        return False
+    lines[index] = ""
+    while index + 1 < len(lines) and re.match(r"\s*(\||#|$)", lines[index + 1]):
+        index += 1
+        lines[index] = ""
+    return True
+
+
+def _explain(error: UnexpectedInput, place: Place, lines: list[str]) -> Problem:
+    if unclosed := _unclosed_bracket(lines[: place.line], place, at_end=_found(error) == "the end"):
+        return unclosed
+    if isinstance(error, UnexpectedCharacters):
+        if error.char == '"':
+            return Problem(place, "this quotation mark is never closed")
+        return Problem(place, f"unexpected character {error.char!r}. A name that holds it needs quotes.")
+    if not isinstance(error, UnexpectedToken):
+        return Problem(place, "the file ends in the middle of a statement")
+    if error.token.type == "ROW":
+        row = Place(place.file, place.line + error.token.count("\n"), 1)
+        return Problem(row, "this row belongs to no table. A route table starts with the line `routes`.")
+    expected = sorted({_describe(name) for name in error.accepts or error.expected})
+    keywords = [word.strip("`") for word in expected if word.startswith("`")]
+    hint = suggest(str(error.token), keywords) if error.token.type != "_NL" else ""
+    if "`section`" in expected:
+        return Problem(place, f"no statement starts with {_found(error)}.{hint}")
+    return Problem(place, f"expected {' or '.join(expected)}, but found {_found(error)}.{hint}")
+
+
+def _unclosed_bracket(lines: list[str], place: Place, *, at_end: bool) -> Problem | None:
+    """A bracket left open above the fault, where the faulty line looks like a new statement."""
+    opened: list[Place] = []
+    for number, line in enumerate(lines if at_end else lines[:-1], 1):
+        for match in re.finditer(r'"(?:[^"\\]|\\.)*"|#.*|^\s*\|.*|[()]', line):
+            if match[0] == "(":
+                opened.append(Place(place.file, number, match.start() + 1))
+            elif match[0] == ")" and opened:
+                opened.pop()
+    return (
+        Problem(opened[-1], "this bracket is never closed")
+        if opened and (at_end or place.column == 1)
+        else None
+    )
+
+
+def _found(error: UnexpectedInput) -> str:
+    if not isinstance(error, UnexpectedToken):
+        return ""
+    return _PLAIN_WORDS[error.token.type] if error.token.type in ("_NL", "$END") else f"`{error.token}`"
+
+
+def _describe(terminal: str) -> str:
+    return _PLAIN_WORDS.get(terminal) or f"`{_parser().get_terminal(terminal).pattern.value}`"
