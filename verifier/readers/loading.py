@@ -1,4 +1,7 @@
-"""Finds plants, picks the reader for each, and checks what it read."""
+"""Finds plants, picks the reader for each, and checks what it read.
+
+Readers are imported when they are needed, since their libraries are slow to load.
+"""
 
 import os
 from pathlib import Path
@@ -6,27 +9,53 @@ from pathlib import Path
 from verifier.plant.checks import check
 from verifier.plant.place import InputError, Place, Problem
 from verifier.plant.plant import Plant
-from verifier.readers.ixl import read_ixl
+
+_SWTBAHN_FILES = ("config.bahn", "interlocking_table.yml")
 
 
 def load(path: str | os.PathLike[str]) -> Plant:
     """Reads and checks one plant. Raises `InputError` with every fault found."""
+    return _checked(*_read(Path(path)))
+
+
+def load_layout(path: str | os.PathLike[str]) -> Plant:
+    """Like `load`, but a layout with no logic will do."""
     plant, problems = _read(Path(path))
-    problems += check(plant, complete=not problems)
+    is_bare = bool(plant.layout.pieces) and not (plant.table or plant.circuits or plant.frame)
+    return _checked(plant, problems, is_bare=is_bare)
+
+
+def _checked(plant: Plant, problems: list[Problem], *, is_bare: bool = False) -> Plant:
+    problems += check(plant, complete=not problems and not is_bare)
     if problems:
         raise InputError(*problems)
     return plant
 
 
 def _read(path: Path) -> tuple[Plant, list[Problem]]:
+    if _is_swtbahn(path) or (path.name in _SWTBAHN_FILES and path.exists()):
+        from verifier.readers.swtbahn import read_swtbahn
+
+        folder = path if path.is_dir() else path.parent
+        return read_swtbahn(*(folder / name for name in _SWTBAHN_FILES))
+    from verifier.readers.ixl import read_ixl
+
     return read_ixl(path)
+
+
+def _is_swtbahn(folder: Path) -> bool:
+    return any(os.path.lexists(folder / name) for name in _SWTBAHN_FILES)
 
 
 def find_plants(path: Path) -> list[Path]:
     """The plant at this path, or those in this folder and below it, in order of name."""
     if not path.is_dir():
         return [path]
-    found = sorted(path.rglob("*.ixl"))
+    found = []
+    for name, folders, files in os.walk(path):
+        folders[:] = [folder for folder in folders if not folder.startswith(".")]
+        found += [Path(name)] if _is_swtbahn(Path(name)) else []
+        found += [Path(name, file) for file in files if file.lower().endswith(".ixl")]
     if not found:
         raise InputError(Problem(Place(str(path)), "no plant found in this folder"))
-    return found
+    return sorted(found)
