@@ -151,7 +151,7 @@ def test_faults_of_the_layout(folder, old, new, message):
         ("destination: bay", "source: home", "14:5: `source` is given twice"),
         ("points: [", "point: [", "unknown key `point`. Did you mean points?"),
         ("[{id: p}, {id: s}]", "&a [*a, *a]", "15:15: aliases are not read"),
-        ("[{id: p}, {id: s}]", "[" * 5000, "this is nested more than 20 deep"),
+        ("[{id: p}, {id: s}]", "[" * 50 + "]" * 50, "this is nested more than 20 deep"),
         ("[{id: p}, {id: s}]", "[{id: p}", "this is not valid YAML"),
         (TABLE, "", "1:1: expected `interlocking-table:` here"),
         (TABLE, "interlocking-table:\n", "the route table has no rows"),
