@@ -1,6 +1,7 @@
 """The notation inside a table's cells: lists of names, `(reverse)`, `when`, and times."""
 
 import re
+import unicodedata
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ _ITEM = re.compile(rf"(?P<plain>{_NAME})|\(\s*(?P<bracketed>{_NAME})\s*\)|(?P<st
 _DURATION = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*([a-z]*)\.?", re.ASCII | re.IGNORECASE)
 _UNITS = dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1)
 _UNITS |= dict.fromkeys(("min", "mins", "minute", "minutes"), 60)
+CIRCLED = re.compile(
+    "[\u2460-\u2487\u24ea-\u24ff\u2776-\u2793\u3251-\u325f\u32b1-\u32bf][A-Za-z]?|[0-9A-Za-z]+\u20dd"
+)
 _NOTHING = ("-", "\N{EN DASH}", "\N{EM DASH}")
 
 
@@ -64,11 +68,22 @@ def names(cell: Cell) -> list[Word]:
 
 
 def setting(word: Word, known: Container[str]) -> Setting:
-    """`1` and `1N` are normal, `(1)` and `1R` reverse. A name that is known as it stands wins."""
+    """`1` and `1N` are normal; `(1)`, `1R` and a circled 1 reverse. A name known as it stands wins."""
     name = word.name
+    if name not in known and (inside := uncircled(name)):
+        return Setting(inside, Lie.REVERSE)
     if not word.bracketed and name not in known and name[-1:] in ("N", "R") and name[:-1] in known:
         return Setting(name[:-1], Lie.NORMAL if name[-1] == "N" else Lie.REVERSE)
     return Setting(name, Lie.REVERSE if word.bracketed else Lie.NORMAL)
+
+
+def uncircled(text: str) -> str | None:
+    """The number or name inside a circle, if the text is that and nothing else."""
+    if not CIRCLED.fullmatch(text):
+        return None
+    if text.endswith("\N{COMBINING ENCLOSING CIRCLE}"):
+        return text[:-1]
+    return f"{unicodedata.numeric(text[0]):.0f}{text[1:]}"
 
 
 def seconds(cell: Cell) -> float | None:

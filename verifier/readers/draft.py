@@ -8,7 +8,7 @@ from pathlib import Path
 from lark import Token
 
 from verifier.plant.layout import grouped
-from verifier.plant.place import QUOTED_NAME, InputError, Place, Problem
+from verifier.plant.place import QUOTED_NAME, InputError, Place, Problem, unquote
 from verifier.readers import cells
 from verifier.readers.sheet import Cell, Schema, Sheet, columns_of
 from verifier.readers.syntax import Node
@@ -26,6 +26,7 @@ class Draft:
         self.statements = tuple(statements)
         self.sources = list(sources)
         self.problems: list[Problem] = []
+        self.warnings: list[Problem] = []
         self._by_rule = grouped((node.rule, index) for index, node in enumerate(self.statements))
 
     def all(self, *rules: str) -> list[Node]:
@@ -71,7 +72,11 @@ class Draft:
         name, *tab = source.words
         path = Path(source.file).parent / name
         self.sources.append(str(path))
-        return read_spreadsheet(path, tab[0] if tab else None, schema, source.places[0])
+        tokens = (token for node in self.statements for token in node.tree.scan_values(bool))
+        names = {unquote(token) for token in tokens if token.type == "NAME"}
+        sheet = read_spreadsheet(path, tab[0] if tab else None, schema, source.places[0], names)
+        self.warnings += sheet.warnings
+        return sheet
 
     def _inline(self, source: Node) -> Sheet:
         split = [_split(token, source.file) for token in source.tokens]

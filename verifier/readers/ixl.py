@@ -29,6 +29,7 @@ def read_ixl(path: Path) -> tuple[Plant, list[Problem]]:
         invariants=read_claims(draft, "invariant"),
         reachables=read_claims(draft, "reachable"),
         assumptions=tuple(node.words[0] for node in draft.all("assumption")),
+        warnings=tuple(draft.warnings),
         sources=tuple(dict.fromkeys(draft.sources)),
     )
     return plant, draft.problems

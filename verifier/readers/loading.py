@@ -4,11 +4,13 @@ Readers are imported when they are needed, since their libraries are slow to loa
 """
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from verifier.plant.checks import check
 from verifier.plant.place import InputError, Place, Problem
 from verifier.plant.plant import Plant
+from verifier.readers.files import decode, read_bytes
 
 _SWTBAHN_FILES = ("config.bahn", "interlocking_table.yml")
 
@@ -29,7 +31,13 @@ def _checked(plant: Plant, problems: list[Problem], *, is_bare: bool = False) ->
     problems += check(plant, complete=not problems and not is_bare)
     if problems:
         raise InputError(*problems)
-    return plant
+    guesses = [warning for source in plant.sources for warning in _guessed_encoding(Path(source))]
+    return replace(plant, warnings=(*guesses, *plant.warnings)) if guesses else plant
+
+
+def _guessed_encoding(path: Path) -> tuple[Problem, ...]:
+    is_ixl = path.suffix.lower() == ".ixl" and path.is_file()
+    return decode(read_bytes(path), str(path)).warnings if is_ixl else ()
 
 
 def _read(path: Path) -> tuple[Plant, list[Problem]]:

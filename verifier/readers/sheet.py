@@ -4,29 +4,38 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.plant.place import InputError, Place, Problem, suggest
 
 
 class Cell(NamedTuple):
-    """The text of a cell in the notation of the language, and where it starts."""
+    """The text of a cell in the notation of the language, and where it starts.
+
+    Text from a spreadsheet has `sources`: the offset and place of each saved cell that went into it.
+    """
 
     text: str
     place: Place
+    sources: tuple[tuple[int, Place], ...] = ()
 
     def at(self, offset: int) -> Place:
         """Where the character at this offset stands. A spreadsheet's cell is one place."""
+        for start, source in reversed(self.sources):
+            if start <= offset:
+                return source
         place = self.place
         return place if place.cell else Place(place.file, place.line, place.column + offset)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A header, and rows of the same width."""
+    """A header, and rows of the same width. `warnings` tell of all that was left out."""
 
     header: tuple[Cell, ...]
     rows: tuple[tuple[Cell, ...], ...]
+    warnings: tuple[Problem, ...] = ()
 
 
 class Content(Enum):
@@ -40,11 +49,15 @@ class Content(Enum):
 
 
 class Heading(NamedTuple):
-    """A column that a table may have, and the other names it goes by, in lower case."""
+    """A column that a table may have, and the other names it goes by, in lower case.
+
+    A `key` column names its row, so that rows merged in it are one row.
+    """
 
     content: Content
     aliases: tuple[str, ...] = ()
     required: bool = False
+    key: bool = False
 
 
 Schema = Mapping[str, Heading]
@@ -56,9 +69,19 @@ REMARKS = {
 
 
 def column_of(title: str, schema: Schema) -> str | None:
-    """The column that a title names, whatever its case and spacing."""
-    key = " ".join(re.sub(r"[-_]", " ", title).casefold().split())
-    return next((name for name, heading in schema.items() if key == name or key in heading.aliases), None)
+    """The column that a title names, whatever its case, spacing and punctuation."""
+    key = folded(title)
+    return next((name for name in schema if key in map(folded, (name, *schema[name].aliases))), None)
+
+
+@lru_cache(maxsize=1024)
+def folded(title: str) -> str:
+    return re.sub(r"[\s_.:/()\[\]*-]", "", title).casefold()
+
+
+def unknown_column(title: Cell, schema: Schema) -> Problem:
+    hint = suggest(title.text, schema) or f" The columns are: {', '.join(schema)}."
+    return Problem(title.place, f"unknown column `{title.text}`.{hint}")
 
 
 def columns_of(sheet: Sheet, schema: Schema) -> tuple[str, ...]:
@@ -68,8 +91,7 @@ def columns_of(sheet: Sheet, schema: Schema) -> tuple[str, ...]:
     for cell in sheet.header:
         column = column_of(cell.text, schema)
         if column is None:
-            hint = suggest(cell.text, schema) or f" The columns are: {', '.join(schema)}."
-            problems.append(Problem(cell.place, f"unknown column `{cell.text}`.{hint}"))
+            problems.append(unknown_column(cell, schema))
         elif column in columns:
             problems.append(Problem(cell.place, f"the table has the column `{column}` twice"))
         columns.append(column or "")
