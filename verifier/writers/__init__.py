@@ -1,0 +1,1 @@
+"""Writes plants as `.ixl` text, and their tables as spreadsheets."""

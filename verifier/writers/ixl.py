@@ -1,0 +1,88 @@
+"""Writes a plant as one `.ixl` file, which reads back as the same plant."""
+
+from collections.abc import Iterator
+
+from verifier.plant.layout import EndKind, Kind, Layout, Piece
+from verifier.plant.place import quote
+from verifier.plant.plant import Plant
+from verifier.plant.rules import Rules
+from verifier.writers.notation import duration, expression, names, setting, string, when
+from verifier.writers.tables import paragraphs, table_text
+
+_ENDS_TO_A_LINE = 10
+
+
+def plant_text(plant: Plant) -> str:
+    layout = plant.layout
+    return paragraphs(
+        _heading(plant),
+        _track(layout),
+        (f"signal {quote(s.name)} at {quote(s.node)} into {quote(s.into)}" for s in layout.signals),
+        _hints(layout),
+        _rules(plant.rules),
+        [table_text(plant.table)] if plant.table else [],
+        _claims(plant),
+    )
+
+
+def _heading(plant: Plant) -> Iterator[str]:
+    yield f"plant {string(plant.name)}"
+    if plant.rules.stopping_time is not None:
+        yield f"stopping time {duration(plant.rules.stopping_time)}"
+    if plant.rules.loss_of_shunt is not None:
+        yield f"loss of shunt {duration(plant.rules.loss_of_shunt)}"
+    for assumption in plant.assumptions:
+        yield f"assume {string(assumption)}"
+
+
+def _track(layout: Layout) -> Iterator[str]:
+    width = max((len(quote(section)) for section in layout.sections), default=0)
+    for piece in layout.pieces:
+        yield f"section {quote(piece.section):{width}}  {_piece(piece)}"
+    for crossover in layout.crossovers:
+        yield f"crossover {quote(crossover.name)} of {names(crossover.ends)}"
+    for kind in EndKind:
+        nodes = [end.node for end in layout.ends if end.kind is kind]
+        for start in range(0, len(nodes), _ENDS_TO_A_LINE):
+            yield f"{kind} {names(nodes[start : start + _ENDS_TO_A_LINE])}"
+
+
+def _piece(piece: Piece) -> str:
+    name, nodes = quote(piece.name), [quote(node) for node in piece.nodes]
+    match piece.kind:
+        case Kind.TRACK:
+            return f"track {nodes[0]} {nodes[1]}"
+        case Kind.SWITCH:
+            return f"switch {name} toe {nodes[0]} normal {nodes[1]} reverse {nodes[2]}"
+        case Kind.DERAIL:
+            return f"derail {name} {nodes[0]} {nodes[1]}"
+    return f"{piece.kind} {name} {nodes[0]} {nodes[1]} over {nodes[2]} {nodes[3]}"
+
+
+def _hints(layout: Layout) -> Iterator[str]:
+    for hint in layout.hints:
+        column = "" if hint.column is None else f" column {hint.column}"
+        yield f"draw {quote(hint.node)} row {hint.row}{column}"
+
+
+def _rules(rules: Rules) -> Iterator[str]:
+    if rules.hand_throws:
+        yield f"hand-throw {names(hand.switch for hand in rules.hand_throws)}"
+    for traffic in rules.traffic:
+        yield f"traffic {quote(traffic.name)} from {quote(traffic.node)} over {names(traffic.sections)}"
+    for flank in rules.flanks:
+        yield f"flank {quote(flank.section)}{when(flank.when)} needs {' '.join(map(setting, flank.needs))}"
+    for fouling in rules.foulings:
+        yield f"fouling {quote(fouling.section)} fouls {quote(fouling.fouls)}{when(fouling.when)}"
+    for overlap in rules.overlaps:
+        yield f"overlap {quote(overlap.signal)} needs {names(overlap.sections)}"
+    for call_on in rules.call_ons:
+        yield f"call-on {quote(call_on.signal)} into {names(call_on.sections)}"
+    for pair in rules.switching_pairs:
+        yield f"switching pair {names(pair.signals)}"
+
+
+def _claims(plant: Plant) -> Iterator[str]:
+    for keyword, claims in (("invariant", plant.invariants), ("reachable", plant.reachables)):
+        for claim in claims:
+            yield f"{keyword} {string(claim.title)}: {expression(claim.expression)}"
