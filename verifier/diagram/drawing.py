@@ -1,0 +1,195 @@
+"""A layout on the page: its track, symbols and labels.
+
+Each connected part goes through these stages, and the parts are set one below another:
+
+    network   junctions, and the runs between them
+    sweep     a direction for each run, and events from left to right
+    stacking  which strand is above which (`search` repeats these two, for layouts with loops)
+    weave     flyovers made, and nodes shared out
+    rows      heights
+    columns   places from left to right
+    tracks    a line for each piece
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from verifier.diagram.columns import Columns
+from verifier.diagram.geometry import Box, Line, Point, Pose
+from verifier.diagram.labels import Label, Page, Role, along, beside
+from verifier.diagram.network import Network, networks
+from verifier.diagram.rows import ROW, Rows
+from verifier.diagram.search import arrange
+from verifier.diagram.sizes import (
+    END_MARK,
+    LAMP,
+    LINE,
+    SIGNAL_ASIDE,
+    SIGNAL_REACH,
+    SLIP,
+    STEP_DOWN,
+    Needs,
+    shown,
+    switch_width,
+    text_width,
+)
+from verifier.diagram.tracks import Flyover, Tracer, Tracks
+from verifier.diagram.weave import weave
+from verifier.plant.layout import Joint, Kind, Layout, Lie, Piece, Way, grouped
+
+MARGIN = 16
+GAP = 15
+"""How far the lower track of a flyover stops short of the upper."""
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`arms` has the line from each node of each piece to the middle of that piece."""
+
+    layout: Layout
+    arms: Mapping[Joint, Line]
+    flyovers: tuple[Flyover, ...]
+
+    def entering(self, joint: Joint) -> Pose:
+        """Where a train that enters a piece at this joint stands, and its heading."""
+        return self.arms[joint].pose(0)
+
+    def at_end(self, node: str) -> Pose:
+        """An end of the track, looking outwards."""
+        return self.entering(Joint(node, self.layout.nodes[node][0].name)).back
+
+    def is_slip_road(self, way: Way) -> bool:
+        slip = self.layout.piece[way.piece].kind in (Kind.SINGLE_SLIP, Kind.DOUBLE_SLIP)
+        return slip and way.needs is not None and way.needs.lie is Lie.REVERSE
+
+    def line(self, way: Way) -> Line:
+        """The line that a train follows. The slip road of a slip cuts the corner."""
+        entry, exit = (self.arms[Joint(node, way.piece)] for node in (way.entry, way.exit))
+        if self.is_slip_road(way):
+            entry, exit = (arm.part(0, max(arm.length - SLIP, 1)) for arm in (entry, exit))
+        return entry.then(exit.back)
+
+    def visible(self, line: Line, piece: str) -> list[Line]:
+        """A line on a piece, less the gaps where it passes under other track."""
+        places = (line.place_of(point) for point in self._underpasses.get(piece, ()))
+        parts, start = [], 0.0
+        for place in sorted(place for place in places if place is not None):
+            if place - GAP > start:
+                parts.append(line.part(start, place - GAP))
+            start = place + GAP
+        return [*parts, line.part(start)] if start < line.length else parts
+
+    @cached_property
+    def _underpasses(self) -> Mapping[str, tuple[Point, ...]]:
+        return grouped(
+            (joint.piece, flyover.over.at()) for flyover in self.flyovers for joint in flyover.under
+        )
+
+    @cached_property
+    def insulated(self) -> tuple[Joint, ...]:
+        """One side of each node at which two sections meet."""
+        return tuple(
+            Joint(node, pieces[0].name)
+            for node, pieces in self.layout.nodes.items()
+            if pieces[0].section != pieces[-1].section
+        )
+
+    @cached_property
+    def symbols(self) -> tuple[Box, ...]:
+        """The room that signals, ends, derails and flyovers take."""
+        signals = (self.entering(joint) for joint in self.layout.joint_of.values())
+        derails = (piece for piece in self.layout.pieces if piece.kind is Kind.DERAIL)
+        return (
+            *(
+                Box.around((s.at(0, SIGNAL_ASIDE - LAMP), s.at(SIGNAL_REACH, SIGNAL_ASIDE + LAMP + 1)))
+                for s in signals
+            ),
+            *(Box.around((e.at(0, -8), e.at(END_MARK, 8))) for e in map(self.at_end, self.layout.end)),
+            *(Box.centred(self.middle(piece), 24, 26) for piece in derails),
+            *(Box.centred(flyover.over.at(), 44, 24) for flyover in self.flyovers),
+        )
+
+    def middle(self, piece: Piece) -> Point:
+        return self.arms[Joint(piece.nodes[0], piece.name)].points[-1]
+
+    @cached_property
+    def labels(self) -> tuple[Label, ...]:
+        page = Page()
+        for line in self.arms.values():
+            page.add_rail(line)
+        for way in filter(self.is_slip_road, self.layout.ways):
+            page.add_rail(self.line(way))
+        for box in self.symbols:
+            page.add_box(box)
+        return (*self._signal_labels(page), *self._end_labels(page), *self._piece_labels(page))
+
+    def _signal_labels(self, page: Page) -> Iterator[Label]:
+        for name, joint in self.layout.joint_of.items():
+            pose, width = self.entering(joint), text_width(shown(name))
+            spots = [
+                pose.at(-width / 2 - 4, SIGNAL_ASIDE),
+                pose.at(SIGNAL_REACH + width / 2 + 4, SIGNAL_ASIDE),
+                pose.at(SIGNAL_REACH / 2, SIGNAL_ASIDE + LAMP + LINE / 2 + 2),
+            ]
+            yield page.place(Role.SIGNAL, name, width, spots, pose.at(0, SIGNAL_ASIDE))
+
+    def _end_labels(self, page: Page) -> Iterator[Label]:
+        for node in self.layout.end:
+            pose, width = self.at_end(node), text_width(shown(node))
+            spots = [pose.at(END_MARK + 4 + width / 2), beside(pose, width, 1), beside(pose.back, width, 1)]
+            yield page.place(Role.END, node, width, spots, pose.at())
+
+    def _piece_labels(self, page: Page) -> Iterator[Label]:
+        named = [piece for piece in self.layout.pieces if piece.kind is not Kind.TRACK]
+        for piece in named:
+            width = switch_width(piece.name) if piece.moves else text_width(shown(piece.name))
+            spots = along(self._arms_of(piece), width, upper=False)
+            yield page.place(
+                Role.SWITCH if piece.moves else Role.CROSSING, piece.name, width, spots, self.middle(piece)
+            )
+        for section, bearer in Needs(self.layout).named_on.items():
+            width = text_width(shown(section))
+            pieces = (bearer, *(piece for piece in self.layout.sections[section] if piece is not bearer))
+            spots_on = (spot for piece in pieces for spot in along(self._arms_of(piece), width, upper=True))
+            yield page.place(Role.SECTION, section, width, spots_on, self.middle(bearer))
+
+    def _arms_of(self, piece: Piece) -> list[Line]:
+        return [self.arms[Joint(node, piece.name)] for node in piece.nodes]
+
+    @cached_property
+    def bounds(self) -> Box:
+        corners = [
+            corner for box in (*self.symbols, *(label.box for label in self.labels)) for corner in box.corners
+        ]
+        return Box.around([*corners, *(p for line in self.arms.values() for p in line.points)]).grown(MARGIN)
+
+
+def draw(layout: Layout) -> Drawing:
+    """Lays out a checked layout that has some track."""
+    tracks, needs, top = Tracks(), Needs(layout), 0.0
+    for network in sorted(networks(layout), key=_hinted_row):
+        rows, columns = _settle(network, needs)
+        Tracer(rows, columns, top).trace(tracks)
+        heights = [columns.heights[strand] for strand in rows.weave.strands]
+        top += STEP_DOWN * (max(heights) - min(heights) + 1.5 * ROW)
+    return Drawing(layout, tracks.arms, tuple(tracks.flyovers))
+
+
+def _hinted_row(network: Network) -> float:
+    return min((hint.row for run in network.runs for hint in run.hints), default=float("inf"))
+
+
+def _settle(network: Network, needs: Needs) -> tuple[Rows, Columns]:
+    """A link that cannot be one diagonal is made longer, and if that fails it gets a row of its own."""
+    rows = Rows(weave(network.layout, arrange(network)))
+    links = rows.links()
+    while True:
+        columns = Columns(rows.weave, rows.heights(links), links, needs)
+        if not (kinked := columns.kinked()):
+            return rows, columns
+        for link in kinked:
+            if abs(links[link]) < 2 * ROW:
+                links[link] *= 2
+            else:
+                del links[link]
