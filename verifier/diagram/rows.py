@@ -86,13 +86,13 @@ class Rows:
                 springs.level(event, listed[0])
                 continue
             for road, strand in enumerate(listed):
-                pair = (strand, event) if strand is stacked[0] else (event, strand)
+                upper, lower = (strand, event) if strand is stacked[0] else (event, strand)
                 if event not in self.level_road:
-                    springs.apart(*pair, 0, REVERSE_PULL if road or strand in links else NORMAL_PULL)
+                    springs.apart(upper, lower, 0, REVERSE_PULL if road or strand in links else NORMAL_PULL)
                 elif self.level_road[event] == road:
-                    springs.level(*pair)
+                    springs.level(upper, lower)
                 else:
-                    springs.apart(*pair, 1 if strand in links else self.room(event), CROSSING_PULL)
+                    springs.apart(upper, lower, 1 if strand in links else self.room(event), CROSSING_PULL)
 
 
 def _keep_order(springs: Springs, cut: Cut, links: Links) -> None:

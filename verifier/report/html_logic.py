@@ -1,0 +1,147 @@
+"""Shows the logic on trial, with the cell or line at fault marked."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from verifier.plant.place import Place, quote
+from verifier.plant.plant import Plant
+from verifier.plant.rules import Condition
+from verifier.plant.table import Aspect, Column, Release, Route, Table
+from verifier.report.html_markup import Content, Markup, tag
+
+CONTEXT = 2
+"""Lines of a file that are shown on each side of the one at fault."""
+
+
+class Cell(NamedTuple):
+    """`places` are those that mean this cell: its own, and those of the names in it."""
+
+    text: str
+    places: tuple[Place, ...] = ()
+
+
+class Row(NamedTuple):
+    place: Place
+    cells: tuple[Cell, ...]
+
+
+class Spot(NamedTuple):
+    """A cell of a grid, or with no column a whole row."""
+
+    row: int
+    column: int | None
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    @cached_property
+    def spots(self) -> Mapping[Place, Spot]:
+        """A place that several cells of a row share means that row."""
+        spots = {row.place: Spot(number, None) for number, row in enumerate(self.rows)}
+        for number, row in enumerate(self.rows):
+            for place in dict.fromkeys(place for cell in row.cells for place in cell.places):
+                columns = [column for column, cell in enumerate(row.cells) if place in cell.places]
+                if place != row.place:
+                    spots[place] = Spot(number, columns[0] if len(columns) == 1 else None)
+        return spots
+
+    def table(self, rows: Iterable[int], marks: Mapping[Spot, Content]) -> Markup:
+        head = tag("tr", (tag("th", title, scope="col") for title in self.header))
+        body = (self._row(number, marks) for number in rows)
+        return tag("div", tag("table", tag("thead", head), tag("tbody", body), kind="logic"), kind="wide")
+
+    def _row(self, number: int, marks: Mapping[Spot, Content]) -> Markup:
+        cells = []
+        for column, cell in enumerate(self.rows[number].cells):
+            mark = marks.get(Spot(number, column))
+            row_mark = None if column else marks.get(Spot(number, None))
+            cells.append(tag("td", cell.text, mark, row_mark, kind="fault" if mark else None))
+        return tag("tr", cells, kind="fault" if Spot(number, None) in marks else None)
+
+
+def grids(plant: Plant) -> list[Grid]:
+    return [_route_grid(plant.table)] if plant.table else []
+
+
+def _names(names: Iterable[str]) -> str:
+    return " ".join(map(quote, names))
+
+
+def _entries(entries: Sequence[tuple[str, Condition]]) -> str:
+    texts = (f"{text} when {' and '.join(map(str, when))}" if when else text for text, when in entries)
+    return (", " if any(when for _, when in entries) else " ").join(texts)
+
+
+def _seconds(seconds: float | None) -> str:
+    return "" if seconds is None else f"{seconds:g} s"
+
+
+_ROUTE_CELLS: Mapping[Column, Callable[[Route], str]] = {
+    Column.ROUTE: lambda route: route.name,
+    Column.FROM: lambda route: route.entrance,
+    Column.TO: lambda route: route.exit,
+    Column.VIA: lambda route: _names(route.via),
+    Column.ASPECT: lambda route: "" if route.aspect is Aspect.PROCEED else route.aspect,
+    Column.SWITCHES: lambda route: _entries([(str(lock.setting), lock.when) for lock in route.switches]),
+    Column.CLEAR: lambda route: _names(route.clear),
+    Column.OCCUPIED: lambda route: _names(route.occupied),
+    Column.FOULING: lambda route: _entries([(quote(check.section), check.when) for check in route.fouling]),
+    Column.OVERLAP: lambda route: _names(route.overlap),
+    Column.OVERLAP_TIME: lambda route: _seconds(route.overlap_time),
+    Column.APPROACH: lambda route: _names(route.approach),
+    Column.TIME: lambda route: _seconds(route.time),
+    Column.RELEASE: lambda route: "" if route.release is Release.SECTIONAL else route.release,
+    Column.CONFLICTS: lambda route: _names(route.conflicts),
+}
+
+
+def _route_grid(table: Table) -> Grid:
+    """The table as it was understood, whatever it was read from."""
+    columns = [
+        column
+        for column, text in _ROUTE_CELLS.items()
+        if any(column in route.origin.cells or text(route) for route in table.routes)
+    ]
+    rows = (Row(route.origin.row, tuple(_route_cell(route, c) for c in columns)) for route in table.routes)
+    return Grid("Route table", tuple(columns), tuple(rows))
+
+
+def _route_cell(route: Route, column: Column) -> Cell:
+    names = (place for (within, _), place in route.origin.names.items() if within is column)
+    return Cell(_ROUTE_CELLS[column](route), (route.origin.of(column), *names))
+
+
+def excerpt(place: Place) -> Markup | None:
+    """The lines of a text file around a place, if it can still be read."""
+    try:
+        data = b"" if place.cell or not Path(place.file).is_file() else Path(place.file).read_bytes()
+    except OSError:
+        return None
+    lines = _decoded(data).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if not data or place.line > len(lines):
+        return None
+    rows = (
+        tag(
+            "tr",
+            tag("th", str(number), scope="row"),
+            tag("td", lines[number - 1][:2000], fault_mark() if number == place.line else None),
+            kind="fault" if number == place.line else None,
+        )
+        for number in range(max(1, place.line - CONTEXT), min(len(lines), place.line + CONTEXT) + 1)
+    )
+    return tag("table", rows, kind="source")
+
+
+def _decoded(data: bytes) -> str:
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+
+
+def fault_mark(*links: Content) -> Markup:
+    return tag("span", "\N{BLACK LEFT-POINTING TRIANGLE} at fault", links, kind="mark")

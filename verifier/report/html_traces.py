@@ -1,0 +1,82 @@
+"""The counterexamples of one plant: their text, and the data that lets the page step through them."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+from verifier.diagram.drawing import Drawing
+from verifier.diagram.scenes import overlay
+from verifier.plant.place import Place
+from verifier.report.html_logic import Grid, excerpt, fault_mark
+from verifier.report.html_markup import Content, Markup, tag
+from verifier.results import Result, Scene, Step
+
+_AT_REST = {"up": "down", "down": "up"}
+_KIND_AT_REST = {"route": "not set", "lever": "normal", "switch": "normal", "signal": "stop"}
+
+
+def violation(result: Result, number: int, anchor: str, grids: Sequence[Grid]) -> Markup:
+    steps = (_step(step, last=index == len(result.trace)) for index, step in enumerate(result.trace, 1))
+    story = tag("div", tag("ol", steps, kind="trace") if result.trace else None, _cause(result, grids))
+    return tag(
+        "article",
+        tag("h4", f"{number}. ", tag("code", result.property), f": {result.message}"),
+        tag("div", story, tag("div", kind="states"), kind="story"),
+        kind="violation",
+        id=anchor,
+    )
+
+
+def _step(step: Step, last: bool) -> Markup:
+    note = tag("span", " ", step.note, kind="note") if step.note and step.note != "<- hazard" else None
+    hazard = tag("strong", " \N{LEFTWARDS ARROW} hazard", kind="hazard") if last else None
+    return tag("li", tag("span", step.event, kind="event"), note, hazard)
+
+
+def _cause(result: Result, grids: Sequence[Grid]) -> Content:
+    place = tag("code", result.where.row) if result.where else None
+    fix = tag("p", place, ": " if place and result.fix else None, result.fix, kind="fix")
+    return [fix if place or result.fix else None, _at_fault(result.where, grids) if result.where else None]
+
+
+def _at_fault(place: Place, grids: Sequence[Grid]) -> Content:
+    for grid in grids:
+        if spot := grid.spots.get(place):
+            return grid.table([spot.row], {spot: fault_mark()})
+    return excerpt(place)
+
+
+def stepping_data(results: Sequence[Result], drawing: Drawing | None) -> Markup:
+    """JSON for `page.js`. No `<` is left in it, so no name can close the element."""
+    text = json.dumps([_stepping(result, drawing) for result in results], separators=(",", ":"))
+    return tag("script", Markup(text.replace("<", "\\u003c")), type="application/json")
+
+
+def _stepping(result: Result, drawing: Drawing | None) -> dict[str, object]:
+    """The first moment is the plant at rest, and there is one after each step."""
+    scenes = [Scene(), *(step.scene for step in result.trace)]
+    pairs = zip(scenes, [Scene(), *scenes], strict=False)
+    overlays = [asdict(overlay(drawing, *pair)) for pair in pairs] if drawing else []
+    states = [dict(_states(scene)) for scene in scenes]
+    names = dict.fromkeys(name for state in states for name in state)
+    rows = []
+    for name in sorted(names, key=lambda name: name.split()[0] in ("switch", "signal", "train")):
+        rest = _at_rest(name, [state[name] for state in states if name in state])
+        rows.append((name, [state.get(name, rest) for state in states]))
+    return {"overlays": overlays, "states": rows}
+
+
+def _states(scene: Scene) -> Iterator[tuple[str, str]]:
+    """All that the diagram shows, and the controls, in words."""
+    yield from scene.controls.items()
+    yield from ((f"switch {name}", state) for name, state in scene.switches.items())
+    yield from ((f"signal {name}", state) for name, state in scene.signals.items())
+    if scene.trains:
+        yield "train in", "; ".join(" ".join(dict.fromkeys(way.section for way in t)) for t in scene.trains)
+
+
+def _at_rest(name: str, values: list[str]) -> str:
+    if name == "train in":
+        return "none"
+    known = {_AT_REST.get(value) for value in values}
+    return _KIND_AT_REST.get(name.split()[0]) or (known.pop() if len(known) == 1 else None) or "at rest"
