@@ -166,7 +166,7 @@ def _logic(grid: Grid, violations: Sequence[Result], anchors: Sequence[str]) -> 
     faults = grouped(
         (grid.spots[result.where], tag("a", str(number), href=f"#{anchor}"))
         for number, (result, anchor) in enumerate(zip(violations, anchors, strict=True), 1)
-        if result.where in grid.spots
+        if result.where and result.where in grid.spots
     )
     marks = {spot: fault_mark(*((" ", link) for link in links)) for spot, links in faults.items()}
     return tag("h3", grid.title), grid.table(range(len(grid.rows)), marks)

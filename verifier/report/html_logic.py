@@ -6,10 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from verifier.plant.place import Place, quote
+from verifier.plant.place import InputError, Place, quote
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Condition
 from verifier.plant.table import Aspect, Column, Release, Route, Table
+from verifier.readers.files import read_text
 from verifier.report.html_markup import Content, Markup, tag
 
 CONTEXT = 2
@@ -120,12 +121,13 @@ def _route_cell(route: Route, column: Column) -> Cell:
 
 def excerpt(place: Place) -> Markup | None:
     """The lines of a text file around a place, if it can still be read."""
-    try:
-        data = b"" if place.cell or not Path(place.file).is_file() else Path(place.file).read_bytes()
-    except OSError:
+    if place.cell or not Path(place.file).is_file():
         return None
-    lines = _decoded(data).replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    if not data or place.line > len(lines):
+    try:
+        lines = read_text(Path(place.file)).split("\n")
+    except InputError:
+        return None
+    if place.line > len(lines):
         return None
     rows = (
         tag(
@@ -137,10 +139,6 @@ def excerpt(place: Place) -> Markup | None:
         for number in range(max(1, place.line - CONTEXT), min(len(lines), place.line + CONTEXT) + 1)
     )
     return tag("table", rows, kind="source")
-
-
-def _decoded(data: bytes) -> str:
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
 
 
 def fault_mark(*links: Content) -> Markup:

@@ -15,11 +15,15 @@ Content: TypeAlias = "str | Iterable[Content] | None"
 def tag(name: str, *content: Content, **attributes: str | int | bool | None) -> Markup:
     """An element. `kind` is its class, and `_` in the name of another attribute stands for `-`."""
     written = "".join(
-        f' {"class" if key == "kind" else key.replace("_", "-")}="{"" if value is True else _text(str(value))}"'
+        _attribute("class" if key == "kind" else key.replace("_", "-"), value)
         for key, value in attributes.items()
         if value is not None and value is not False
     )
     return Markup(f"<{name}{written}>{_joined(content)}</{name}>")
+
+
+def _attribute(name: str, value: str | int) -> str:
+    return f" {name}" if value is True else f' {name}="{_text(str(value))}"'
 
 
 def _joined(content: Content) -> str:
