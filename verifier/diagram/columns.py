@@ -8,8 +8,8 @@ import itertools
 import math
 from collections.abc import Hashable, Mapping
 
-from verifier.diagram.rows import Heights, Links
-from verifier.diagram.sizes import COLUMN, END_MARK, STEP_ALONG, TURN, Needs, shown, text_width
+from verifier.diagram.rows import ROW, Heights, Links
+from verifier.diagram.sizes import COLUMN, END_MARK, STEP_ALONG, TURN, Needs, text_width
 from verifier.diagram.springs import Springs
 from verifier.diagram.sweep import Event, Shape, Strand
 from verifier.diagram.weave import Weave
@@ -102,7 +102,10 @@ class Columns:
 
     def _is_ladder(self, strand: Strand) -> bool:
         """Whether a diagonal runs into the toe of a switch, one of whose legs carries it straight on."""
-        if not self.weave.is_bare(strand):
+        if (
+            not self.weave.is_bare(strand)
+            or abs(self.heights[strand.head] - self.heights[strand.tail]) < ROW // 2
+        ):
             return False
         for toe, legs, far in (
             (strand.head, strand.head.right, strand.tail),
@@ -150,7 +153,7 @@ class Columns:
 
     def _end_width(self, end: Event) -> int:
         node = self.weave.nodes[end.strands[0]][-1 if end.left else 0]
-        return END_MARK + 4 + math.ceil(text_width(shown(node)))
+        return END_MARK + 4 + math.ceil(text_width(node))
 
     def _run_out(self) -> None:
         """Lines up the open ends at the margins, unless a hint holds them."""

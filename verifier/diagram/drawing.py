@@ -11,35 +11,32 @@ Each connected part goes through these stages, and the parts are set one below a
     tracks    a line for each piece
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from verifier.diagram.columns import Columns
 from verifier.diagram.geometry import Box, Line, Point, Pose
-from verifier.diagram.labels import Label, Page, Role, along, beside
+from verifier.diagram.labels import Label, Labeller
 from verifier.diagram.network import Network, networks
+from verifier.diagram.page import Page
 from verifier.diagram.rows import ROW, Rows
 from verifier.diagram.search import arrange
 from verifier.diagram.sizes import (
     END_MARK,
     LAMP,
-    LINE,
     SIGNAL_ASIDE,
     SIGNAL_REACH,
     SLIP,
     STEP_DOWN,
     Needs,
-    shown,
-    switch_width,
-    text_width,
 )
 from verifier.diagram.tracks import Flyover, Tracer, Tracks
 from verifier.diagram.weave import weave
 from verifier.plant.layout import Joint, Kind, Layout, Lie, Piece, Way, grouped
 
 MARGIN = 16
-GAP = 15
+GAP = 19
 """How far the lower track of a flyover stops short of the upper."""
 
 
@@ -115,47 +112,20 @@ class Drawing:
 
     @cached_property
     def labels(self) -> tuple[Label, ...]:
-        page = Page()
-        for line in self.arms.values():
-            page.add_rail(line)
-        for way in filter(self.is_slip_road, self.layout.ways):
-            page.add_rail(self.line(way))
+        page, layout, needs = Page(), self.layout, Needs(self.layout)
+        for joint, line in self.arms.items():
+            page.add_rail(joint.piece, line)
+        for way in filter(self.is_slip_road, layout.ways):
+            page.add_rail(way.piece, self.line(way))
         for box in self.symbols:
             page.add_box(box)
-        return (*self._signal_labels(page), *self._end_labels(page), *self._piece_labels(page))
-
-    def _signal_labels(self, page: Page) -> Iterator[Label]:
-        for name, joint in self.layout.joint_of.items():
-            pose, width = self.entering(joint), text_width(shown(name))
-            spots = [
-                pose.at(-width / 2 - 4, SIGNAL_ASIDE),
-                pose.at(SIGNAL_REACH + width / 2 + 4, SIGNAL_ASIDE),
-                pose.at(SIGNAL_REACH / 2, SIGNAL_ASIDE + LAMP + LINE / 2 + 2),
-            ]
-            yield page.place(Role.SIGNAL, name, width, spots, pose.at(0, SIGNAL_ASIDE))
-
-    def _end_labels(self, page: Page) -> Iterator[Label]:
-        for node in self.layout.end:
-            pose, width = self.at_end(node), text_width(shown(node))
-            spots = [pose.at(END_MARK + 4 + width / 2), beside(pose, width, 1), beside(pose.back, width, 1)]
-            yield page.place(Role.END, node, width, spots, pose.at())
-
-    def _piece_labels(self, page: Page) -> Iterator[Label]:
-        named = [piece for piece in self.layout.pieces if piece.kind is not Kind.TRACK]
-        for piece in named:
-            width = switch_width(piece.name) if piece.moves else text_width(shown(piece.name))
-            spots = along(self._arms_of(piece), width, upper=False)
-            yield page.place(
-                Role.SWITCH if piece.moves else Role.CROSSING, piece.name, width, spots, self.middle(piece)
-            )
-        for section, bearer in Needs(self.layout).named_on.items():
-            width = text_width(shown(section))
-            pieces = (bearer, *(piece for piece in self.layout.sections[section] if piece is not bearer))
-            spots_on = (spot for piece in pieces for spot in along(self._arms_of(piece), width, upper=True))
-            yield page.place(Role.SECTION, section, width, spots_on, self.middle(bearer))
-
-    def _arms_of(self, piece: Piece) -> list[Line]:
-        return [self.arms[Joint(node, piece.name)] for node in piece.nodes]
+        label = Labeller(page, self.arms, needs)
+        return (
+            *(label.signal(name, self.entering(joint)) for name, joint in layout.joint_of.items()),
+            *(label.end(node, self.at_end(node)) for node in layout.end),
+            *(label.piece(piece) for piece in layout.pieces if piece.kind is not Kind.TRACK),
+            *map(label.section, needs.stretches.values()),
+        )
 
     @cached_property
     def bounds(self) -> Box:

@@ -13,6 +13,13 @@ class Point(NamedTuple):
     y: float
 
 
+def distance(point: Point, one: Point, other: Point) -> float:
+    """From a point to the segment between two others."""
+    dx, dy = other.x - one.x, other.y - one.y
+    share = min(1, max(0, ((point.x - one.x) * dx + (point.y - one.y) * dy) / (dx * dx + dy * dy)))
+    return math.dist(point, (one.x + share * dx, one.y + share * dy))
+
+
 class Pose(NamedTuple):
     """A point and a heading of length one."""
 

@@ -1,18 +1,15 @@
-"""Finds each label a spot that is clear of track, symbols and other labels."""
+"""Finds each label a spot that is clear of track, symbols and other labels, and nearest to what it names."""
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
 from verifier.diagram.geometry import Box, Line, Point, Pose
-from verifier.diagram.sizes import LINE
-
-RAIL_CLEARANCE = 6
-"""Keeps a label off the band of a route or a train."""
-
-_CELL = 64
+from verifier.diagram.page import RAIL_CLEARANCE, Page
+from verifier.diagram.sizes import END_MARK, LAMP, LINE, SIGNAL_ASIDE, SIGNAL_REACH, Needs, text_width
+from verifier.plant.layout import Joint, Piece
 
 
 class Role(StrEnum):
@@ -29,55 +26,70 @@ class Label:
 
     role: Role
     name: str
+    text: str
     box: Box
-    leader: Line | None = None
+    leader: Line | None
 
 
-class Page:
-    """What is already drawn, filed by the squares of a grid."""
+class Labeller:
+    """Labels with the least freedom should be placed first."""
 
-    def __init__(self) -> None:
-        self._boxes: dict[tuple[int, int], list[Box]] = {}
-        self._rails: dict[tuple[int, int], list[tuple[Point, Point]]] = {}
+    def __init__(self, page: Page, arms: Mapping[Joint, Line], needs: Needs) -> None:
+        self.page, self.arms, self.needs = page, arms, needs
 
-    def add_box(self, box: Box) -> None:
-        for cell in _cells(box):
-            self._boxes.setdefault(cell, []).append(box)
+    def signal(self, name: str, pose: Pose) -> Label:
+        width = text_width(name)
+        spots = [
+            pose.at(-width / 2 - 4, SIGNAL_ASIDE),
+            pose.at(SIGNAL_REACH + width / 2 + 4, SIGNAL_ASIDE),
+            pose.at(SIGNAL_REACH / 2, SIGNAL_ASIDE + LAMP + LINE / 2 + 2),
+        ]
+        return Label(Role.SIGNAL, name, name, *self._place(width, spots, pose.at(0, SIGNAL_ASIDE)))
 
-    def add_rail(self, line: Line) -> None:
-        for segment in line.segments:
-            for cell in _cells(Box.around(segment)):
-                self._rails.setdefault(cell, []).append(segment)
+    def end(self, node: str, pose: Pose) -> Label:
+        width = text_width(node)
+        spots = [pose.at(END_MARK + 4 + width / 2), _beside(pose, width, 1), _beside(pose.back, width, 1)]
+        return Label(Role.END, node, node, *self._place(width, spots, pose.at()))
 
-    def is_free(self, box: Box) -> bool:
-        wide, padded = box.grown(RAIL_CLEARANCE), Box(box.left - 3, box.top, box.right + 3, box.bottom)
-        return not any(
-            any(map(padded.meets, self._boxes.get(cell, ())))
-            or any(wide.is_cut_by(*segment) for segment in self._rails.get(cell, ()))
-            for cell in _cells(wide)
+    def piece(self, piece: Piece) -> Label:
+        width, arms = self.needs.piece_width(piece), self._arms_of(piece)
+        spots = itertools.chain(_behind(arms, width), _along(arms, width, upper=False))
+        placed = self._place(width, spots, arms[0].points[0], [piece])
+        return Label(
+            Role.SWITCH if piece.moves else Role.CROSSING, piece.name, self.needs.caption(piece), *placed
         )
 
-    def place(self, role: Role, name: str, width: float, spots: Iterable[Point], subject: Point) -> Label:
-        """Takes the first free spot for the label's centre, or else the nearest one anywhere."""
-        box = next(filter(self.is_free, (Box.centred(spot, width, LINE) for spot in spots)), None)
-        leader = None
-        if box is None:
-            box = next(
-                filter(self.is_free, (Box.centred(spot, width, LINE) for spot in _rings(subject, width)))
-            )
-            edge = Point(min(max(subject.x, box.left), box.right), min(max(subject.y, box.top), box.bottom))
-            leader = Line((edge, subject))
-        self.add_box(box)
-        return Label(role, name, box, leader)
+    def section(self, pieces: tuple[Piece, ...]) -> Label:
+        name, width = pieces[0].section, text_width(pieces[0].section)
+        spots = (spot for piece in pieces for spot in _along(self._arms_of(piece), width, upper=True))
+        subject = self._arms_of(pieces[0])[0]
+        placed = self._place(width, spots, subject.pose(min(12, subject.length / 2)).at(), pieces)
+        return Label(Role.SECTION, name, name, *placed)
 
+    def _arms_of(self, piece: Piece) -> list[Line]:
+        """From its middle outwards."""
+        return [self.arms[Joint(node, piece.name)].back for node in piece.nodes]
 
-def _cells(box: Box) -> Iterator[tuple[int, int]]:
-    left, top, right, bottom = (math.floor(edge / _CELL) for edge in box)
-    return itertools.product(range(left, right + 1), range(top, bottom + 1))
+    def _place(
+        self, width: float, spots: Iterable[Point], subject: Point, owners: Iterable[Piece] = ()
+    ) -> tuple[Box, Line | None]:
+        """Takes the first good spot for the label's centre, or else the nearest free one, with a leader."""
+        own = {piece.name for piece in owners}
+        good = (box for box in self._free(spots, width) if not own or self.page.is_nearest(box.centre, own))
+        if box := next(good, None):
+            self.page.add_box(box)
+            return box, None
+        box = next(self._free(_rings(subject, width), width))
+        self.page.add_box(box)
+        edge = Point(min(max(subject.x, box.left), box.right), min(max(subject.y, box.top), box.bottom))
+        return box, Line((edge, subject))
+
+    def _free(self, spots: Iterable[Point], width: float) -> Iterator[Box]:
+        return filter(self.page.is_free, (Box.centred(spot, width, LINE) for spot in spots))
 
 
 def _rings(centre: Point, width: float) -> Iterator[Point]:
-    for radius in itertools.count(16, 8):
+    for radius in itertools.count(20, 8):
         for turn in range(24):
             angle = math.tau * turn / 24
             yield Point(
@@ -85,23 +97,30 @@ def _rings(centre: Point, width: float) -> Iterator[Point]:
             )
 
 
-def beside(pose: Pose, width: float, lines: int = 0) -> Point:
+def _beside(pose: Pose, width: float, lines: int = 0) -> Point:
     """The centre of a label that stands to the right of a track, beyond so many other lines of text."""
     depth = abs(pose.dy) * (width / 2 + RAIL_CLEARANCE) + abs(pose.dx) * (LINE / 2 + RAIL_CLEARANCE)
     return pose.at(0, depth + 0.5 + lines * (LINE + 0.1))
 
 
-def along(arms: Iterable[Line], width: float, upper: bool) -> list[Point]:
-    """Spots on both sides of a piece, nearest its middle first, and on the favoured side before the other."""
+def _behind(arms: list[Line], width: float) -> Iterator[Point]:
+    """Spots close by a junction along its level road, on the side away from its other arms."""
+    poses = [arm.pose(0) for arm in arms]
+    if any(pose.dy == 0 for pose in poses):
+        level = Pose(poses[0].x, poses[0].y, -1 if sum(pose.dy for pose in poses) > 0.1 else 1, 0)
+        for shift in range(0, int(width / 2) + 16, 4):
+            yield from (_beside(Pose(*level.at(s), level.dx, 0), width) for s in (shift, -shift))
+
+
+def _along(arms: list[Line], width: float, upper: bool) -> Iterator[Point]:
+    """Spots on both sides of a piece: nearest its middle first, and on the favoured side before the other."""
     spots = []
-    for arm in (arm.back for arm in arms):
+    for arm in arms:
         for place in range(0, min(int(arm.length), 200) + 1, 6):
             pose = arm.pose(place)
             for side, lines in itertools.product((pose, pose.back), (0, 1)):
-                spot = beside(side, width, lines)
+                spot = _beside(side, width, lines)
                 overhang = max(0, place + width / 2 - arm.length)
-                cost = (
-                    place + 2 * overhang + 30 * lines + 10 * ((spot.y < pose.y) != upper) + 12 * abs(pose.dy)
-                )
-                spots.append((cost, spot))
-    return [spot for _, spot in sorted(spots)]
+                awkward = 36 * lines + 10 * ((spot.y < pose.y) != upper) + 30 * abs(pose.dy)
+                spots.append((place + 2 * overhang + awkward, spot))
+    yield from (spot for _, spot in sorted(spots))

@@ -1,6 +1,6 @@
 """The layout as a draughtsman sees it: junctions, and the runs of plain line between them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,10 +43,12 @@ class Network:
 def networks(layout: Layout) -> list[Network]:
     """The connected parts, in the order of the file."""
     tracer = _Tracer(layout)
-    return [tracer.network(pieces) for pieces in _connected(layout, tracer.written)]
+    return [tracer.network(pieces) for pieces in connected(layout, lambda *_: True)]
 
 
-def _connected(layout: Layout, written: dict[str, int]) -> Iterator[list[Piece]]:
+def connected(layout: Layout, joins: Callable[[Piece, Piece], bool]) -> Iterator[list[Piece]]:
+    """Groups of pieces that hang together where `joins` says so, in the order of the file."""
+    written = {piece.name: index for index, piece in enumerate(layout.pieces)}
     seen: set[str] = set()
     for first in layout.pieces:
         if first.name in seen:
@@ -55,7 +57,7 @@ def _connected(layout: Layout, written: dict[str, int]) -> Iterator[list[Piece]]
         found = [first]
         for piece in found:
             for other in (other for node in piece.nodes for other in layout.nodes[node]):
-                if other.name not in seen:
+                if other.name not in seen and joins(piece, other):
                     seen.add(other.name)
                     found.append(other)
         yield sorted(found, key=lambda piece: written[piece.name])

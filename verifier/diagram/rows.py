@@ -37,7 +37,7 @@ class Rows:
         for strand in filter(self.weave.is_bare, self.weave.strands):
             first, second = heights[strand] - heights[strand.tail], heights[strand.head] - heights[strand]
             if first * second > 0:
-                least = min(self.room(strand.tail), self.room(strand.head))
+                least = self.room(strand.tail, strand.head)
                 links[strand] = least if first > 0 else -least
         return links
 
@@ -49,7 +49,7 @@ class Rows:
                 if hint.node in self.weave.nodes[strand]:
                     springs.near("top", strand, hint.row * ROW, HINT_PULL)
         for event, cut in self.weave.cuts.items():
-            _keep_order(springs, cut, links)
+            self.keep_order(springs, cut, links)
             if event.shape is Shape.TURN:
                 upper, lower = cut.left + cut.right
                 springs.apart(upper, lower, ROW, TURN_PULL)
@@ -67,14 +67,30 @@ class Rows:
         """Whether both roads of a crossing are diagonal, as in a scissors crossover."""
         return event in self.level_road and self.level_road[event] is None
 
-    def room(self, event: Event) -> int:
-        return ROW // 2 if self.is_saltire(event) else ROW
+    def room(self, *things: Strand | Event) -> int:
+        return (
+            ROW // 2 if any(isinstance(thing, Event) and self.is_saltire(thing) for thing in things) else ROW
+        )
+
+    def stack(self, springs: Springs, upper: Strand | Event, lower: Strand | Event, links: Links) -> None:
+        """What lies under a link is a row below its top, so that it does not come to rest between rows."""
+        springs.apart(upper, lower, 1)
+        top, bottom = _top(upper, links), _top(lower, links, -1)
+        springs.apart(top, bottom, self.room(top, bottom))
+
+    def keep_order(self, springs: Springs, cut: Cut, links: Links) -> None:
+        for middle in (cut.left, cut.right):
+            strands = cut.above + middle + cut.below
+            for upper, lower in itertools.pairwise(strands):
+                self.stack(springs, upper, lower, links)
+            for upper, lower in itertools.pairwise(strand for strand in strands if strand not in links):
+                springs.apart(upper, lower, ROW)
 
     def keep_clear(self, springs: Springs, event: Event, cut: Cut, links: Links) -> None:
         for strand in cut.above[-1:]:
-            springs.apart(strand, event, 1)
+            self.stack(springs, strand, event, links)
         for strand in cut.below[:1]:
-            springs.apart(event, strand, 1)
+            self.stack(springs, event, strand, links)
         for strand in [strand for strand in cut.above if strand not in links][-1:]:
             springs.apart(strand, event, self.room(event))
         for strand in [strand for strand in cut.below if strand not in links][:1]:
@@ -95,13 +111,11 @@ class Rows:
                     springs.apart(upper, lower, 1 if strand in links else self.room(event), CROSSING_PULL)
 
 
-def _keep_order(springs: Springs, cut: Cut, links: Links) -> None:
-    for middle in (cut.left, cut.right):
-        strands = cut.above + middle + cut.below
-        for upper, lower in itertools.pairwise(strands):
-            springs.apart(upper, lower, 1)
-        for upper, lower in itertools.pairwise(strand for strand in strands if strand not in links):
-            springs.apart(upper, lower, ROW)
+def _top(thing: Strand | Event, links: Links, sign: int = 1) -> Strand | Event:
+    """The upper end of a link, or with a negative sign the lower. Anything else is its own top."""
+    if isinstance(thing, Event) or thing not in links:
+        return thing
+    return thing.tail if sign * links[thing] > 0 else thing.head
 
 
 def _level_roads(weave: Weave) -> dict[Event, int | None]:

@@ -8,11 +8,11 @@ import math
 import random
 from dataclasses import replace
 
-from verifier.diagram.network import Network
+from verifier.diagram.network import Network, Run
 from verifier.diagram.parity import Choices
 from verifier.diagram.stacking import Stacking, stack
 from verifier.diagram.sweep import Bearing, Shape, on_right, road_of, sweep
-from verifier.plant.layout import grouped
+from verifier.plant.layout import Kind, grouped
 
 FLYOVER, TURN, SHUT_IN = 10, 4, 1
 """What each blemish costs. A stub is shut in if it has no clear way to the margin."""
@@ -25,15 +25,15 @@ MOST_WORK = 600_000
 def arrange(network: Network) -> Stacking:
     bearing = _first_bearing(network)
     best = current = stack(sweep(network, bearing))
-    least = cost = _cost(best)
+    least = cost = _cost(network, best)
     chance = random.Random(0)
     tries = min(TRIES_PER_JUNCTION * len(network.junctions), MOST_WORK // _work(best))
     for done in range(tries):
-        if not best.flyovers and not _turns(best):
+        if not best.flyovers and not _turns(network, best):
             break
         varied = _varied(network, bearing, current, chance)
         tried = stack(sweep(network, varied))
-        price, heat = _cost(tried), TURN * (1 - done / tries)
+        price, heat = _cost(network, tried), TURN * (1 - done / tries)
         if price <= cost - heat * math.log(1 - chance.random()):
             bearing, current, cost = varied, tried, price
         if price < least:
@@ -49,16 +49,24 @@ def _work(stacking: Stacking) -> int:
     return work
 
 
-def _turns(stacking: Stacking) -> float:
-    """A turn counts for more in a crossover or the like, which should be short."""
-    turns = (event for event in stacking.sweep.events if event.shape is Shape.TURN)
-    return sum(1.5 if turn.strands[0].run.bare else 1 for turn in turns)
+def _turns(network: Network, stacking: Stacking) -> float:
+    """A turn counts for more in a crossover, which should be short, and in a main line."""
+    runs = (event.strands[0].run for event in stacking.sweep.events if event.shape is Shape.TURN)
+    return sum(1 + 0.5 * (run.bare and not run.pieces) + 0.25 * _is_main(network, run) for run in runs)
 
 
-def _cost(stacking: Stacking) -> float:
+def _is_main(network: Network, run: Run) -> bool:
+    ports = (port for port in (run.start, run.finish) if port)
+    return not any(network.junctions[port.junction].kind is Kind.SWITCH and port.slot == 2 for port in ports)
+
+
+def _cost(network: Network, stacking: Stacking) -> float:
     shut_in = sum(strand.stub for strand in stacking.sweep.strands) - len(stacking.open)
     return (
-        FLYOVER * stacking.flyovers + TURN * _turns(stacking) + SHUT_IN * shut_in + stacking.sweep.length / 8
+        FLYOVER * stacking.flyovers
+        + TURN * _turns(network, stacking)
+        + SHUT_IN * shut_in
+        + stacking.sweep.length / 8
     )
 
 

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
 
+from verifier.diagram.network import connected
 from verifier.plant.layout import Joint, Kind, Layout, Piece
 
 STEP_DOWN, STEP_ALONG = 4, 5
@@ -25,15 +26,10 @@ def shown(name: str) -> str:
     return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in name)
 
 
-def text_width(text: str) -> float:
+def text_width(name: str) -> float:
     """In a fixed-width font, where East Asian characters take two cells and accents none."""
-    cells = sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
-    return 0.605 * FONT * max(cells, 1)
-
-
-def switch_width(name: str) -> float:
-    """A switch's label has room for the brackets that show it reversed."""
-    return text_width(f"({shown(name)})")
+    spacing = (c for c in shown(name) if not unicodedata.combining(c))
+    return 0.605 * FONT * max(sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing), 1)
 
 
 class Needs:
@@ -43,37 +39,46 @@ class Needs:
         self.layout = layout
 
     @cached_property
-    def named_on(self) -> Mapping[str, Piece]:
-        """The piece that bears each section's name: plain track if there is any, from its middle."""
-        bearers = {}
-        for section, pieces in self.layout.sections.items():
-            plain = [piece for piece in pieces if piece.kind is Kind.TRACK]
-            choice = [piece for piece in pieces if len(piece.nodes) > 2] or plain or list(pieces)
-            bearers[section] = choice[(len(choice) - 1) // 2]
-        return bearers
+    def stretches(self) -> Mapping[str, tuple[Piece, ...]]:
+        """The unbroken stretches of each section, by the piece that bears its name, which comes first."""
+        stretches = {}
+        for pieces in connected(self.layout, lambda one, other: one.section == other.section):
+            choice = [piece for piece in pieces if piece.kind is Kind.TRACK] or pieces
+            bearer = next((piece for piece in pieces if piece.kind is Kind.SWITCH), choice[len(choice) // 2])
+            stretches[bearer.name] = (bearer, *(piece for piece in pieces if piece is not bearer))
+        return stretches
 
     def name_width(self, piece: Piece) -> float:
-        return text_width(shown(piece.section)) if self.named_on[piece.section] is piece else 0
+        return text_width(piece.section) if piece.name in self.stretches else 0
+
+    def caption(self, piece: Piece) -> str:
+        """An end of a crossover also shows the crossover's name, unless its own begins with that."""
+        switch = self.layout.worked_by.get(piece.name, "")
+        return piece.name if piece.name.startswith(switch) else f"{switch}:{piece.name}"
+
+    def piece_width(self, piece: Piece) -> float:
+        """The label of a piece that moves has room for the brackets that show it reversed."""
+        return text_width(f"({self.caption(piece)})" if piece.moves else piece.name)
 
     def reach(self, node: str, piece: Piece) -> float:
         """How far the signals at a node stretch along a piece: by a lamp ahead, or a name in rear."""
         reach = 0.0
         for other in self.layout.nodes[node]:
             if name := self.layout.signal_at.get(Joint(node, other.name)):
-                reach = max(reach, SIGNAL_REACH if other is piece else text_width(shown(name)) + 6)
+                reach = max(reach, SIGNAL_REACH if other is piece else text_width(name) + 6)
         return reach
 
     def plain(self, piece: Piece) -> float:
         one, other = (self.reach(node, piece) for node in piece.nodes)
         name = self.name_width(piece)
         if piece.kind is Kind.DERAIL:
-            return one + other + max(name, switch_width(piece.name), 2 * BLADE) + 16
+            return one + other + max(name, self.piece_width(piece), 2 * BLADE) + 16
         return max(name + max(one, other) + 20, 48 if name else 28)
 
     def arm(self, node: str, piece: Piece) -> float:
         """Level track from the middle of a junction to one of its nodes."""
-        label = max(self.name_width(piece), switch_width(piece.name))
-        least = SLIP + 8 if piece.kind in (Kind.SINGLE_SLIP, Kind.DOUBLE_SLIP) else BLADE + 12
+        label = max(self.name_width(piece), self.piece_width(piece))
         reach = self.reach(node, piece)
-        wedge = 12 if piece.kind is Kind.SWITCH and node == piece.nodes[0] else 38
-        return max(least, min(label / 2 + 4, COLUMN / 2), reach and reach + wedge)
+        if piece.kind is Kind.SWITCH and node == piece.nodes[0]:
+            return max(BLADE + 12, label / 2 + 4 + reach, self.name_width(piece) + 8)
+        return COLUMN / 2 + reach

@@ -30,7 +30,7 @@ def stylesheet() -> str:
 def document(drawing: Drawing, title: str) -> str:
     """A file that stands alone, with the plant's name above the track."""
     left, top, right, bottom = drawing.bounds
-    box = Box(left, top - HEADING, max(right, left + 32 + text_width(shown(title)) * 15 / FONT), bottom)
+    box = Box(left, top - HEADING, max(right, left + 32 + text_width(title) * 15 / FONT), bottom)
     heading = f'<text class="heading" x="{left + 16:.0f}" y="{top - 6:.0f}">{_text(title)}</text>'
     paper = f'<rect class="paper" x="{left:.0f}" y="{box.top:.0f}" width="100%" height="100%"/>'
     parts = (f"<style>\n{stylesheet()}</style>", paper, heading, *_parts(drawing))
@@ -182,7 +182,7 @@ def _circle(kind: str, centre: Point, radius: float) -> str:
 def _label(label: Label) -> str:
     """Text outside ASCII may come from another font, so it is held to the width that was kept for it."""
     x, y = label.box.centre
-    name = shown(label.name)
+    name = shown(label.text)
     fit = "" if name.isascii() else f' textLength="{text_width(name):.0f}" lengthAdjust="spacingAndGlyphs"'
     text = f'<text class="{label.role}-name" x="{_number(x)}" y="{_number(y + 4)}"{fit}>{escape(name)}</text>'
     return text + (_stroke("leader", [label.leader]) if label.leader else "")
