@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from verifier.logic.terms import Term, support
+from verifier.logic.terms import AND, FALSE, TRUE, Term, support
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +16,24 @@ class Action:
     updates: Mapping[Term, Term]
     internal: bool = False
     """Whether the system takes this step by itself. A hint for searches; no proof relies on it."""
+
+    @cached_property
+    def losses(self) -> tuple[Term, ...]:
+        """The literals that the action may turn from true to false."""
+        return losses(self.updates)
+
+
+def losses(updates: Mapping[Term, Term]) -> tuple[Term, ...]:
+    """The literals that these updates may turn from true to false."""
+    found = []
+    for variable, value in updates.items():
+        if value is variable:
+            continue
+        if not (value is TRUE or (value.negation.op is AND and variable.negation in value.negation.args)):
+            found.append(variable)
+        if not (value is FALSE or (value.op is AND and variable in value.args)):
+            found.append(variable.negation)
+    return tuple(found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,3 +73,12 @@ class System:
 
 
 Run = tuple[Action, ...]
+
+
+@dataclass(frozen=True)
+class Slice:
+    """A few actions to search among. After each move, the eager ones are taken while any can be."""
+
+    moves: tuple[Action, ...]
+    eager: tuple[Action, ...]
+    targets: tuple[Target, ...]

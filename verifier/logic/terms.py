@@ -133,6 +133,19 @@ def support(roots: Iterable[Term]) -> list[Term]:
     return [term for term in nodes(roots) if term.op is VAR]
 
 
+def literals(root: Term) -> list[Term]:
+    """The literals that the term rests on: it can turn false only when one of them does."""
+    seen = {root: None}
+    stack = [root]
+    while stack:
+        term = stack.pop()
+        for arg in term.args if term.op is not NOT else [~arg for arg in term.negation.args]:
+            if arg not in seen:
+                seen[arg] = None
+                stack.append(arg)
+    return [term for term in seen if positive(term).op is VAR]
+
+
 def substitute(roots: Iterable[Term], values: Mapping[Term, Term]) -> list[Term]:
     """The roots, with variables replaced all at once."""
     roots = list(roots)

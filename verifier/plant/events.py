@@ -16,9 +16,8 @@ class Field(StrEnum):
     """What trains and switch machines do, whatever the logic. Comments give subject and detail."""
 
     STAND = "stand"  # signal: a train stands at it from the start
-    ENTER = "enter"  # boundary, piece's far node
-    ACCEPT = "accept"  # signal: the train in rear runs on its aspect, and may be unable to stop
-    HALT = "halt"  # signal: the train in rear comes to a stand
+    ENTER = "enter"  # boundary
+    ACCEPT = "accept"  # signal, aspect: the train in rear runs on its aspect, and may be unable to stop
     ADVANCE = "advance"  # node, piece: a train's head passes the node into the piece
     FOLLOW = "follow"  # node, piece: a train's tail passes the node into the piece
     DIVIDE = "divide"  # node, piece: part of a train draws away, and the rest stays behind the node

@@ -45,6 +45,10 @@ class Setting(NamedTuple):
     def other(self) -> "Setting":
         return Setting(self.switch, self.lie.other)
 
+    @staticmethod
+    def both(switch: str) -> tuple["Setting", "Setting"]:
+        return Setting(switch, Lie.NORMAL), Setting(switch, Lie.REVERSE)
+
 
 class Kind(StrEnum):
     TRACK = "track"
@@ -270,11 +274,7 @@ class Layout:
         way = first
         while self.piece[way.piece].kind is Kind.TRACK and not (run and way == first):
             run.append(way)
-            if (
-                way not in self.ahead
-                or self.signal_ahead(way)
-                or Joint(way.exit, way.piece) in self.signal_at
-            ):
+            if way not in self.ahead or self.signal_ahead(way) or Joint(way.exit, way.piece) in self.signal_at:
                 break
             way = self.after(way)[0]
         return tuple(run)
@@ -291,6 +291,15 @@ class Layout:
                 if run:
                     berths[name] = tuple(reversed(run))
         return berths
+
+    @cached_property
+    def berth_of(self) -> Mapping[Way, str]:
+        """For each way of a berth, the signal that it runs up to."""
+        return {way: signal for signal, run in self.berths.items() for way in run}
+
+    def run_in(self, signal: str) -> tuple[Way, ...]:
+        """The ways by which a train comes onto the last stretch before a signal."""
+        return self.berths[signal][:1] if signal in self.berths else self.ways_to[self.joint_of[signal]]
 
     def _is_plain(self, section: str) -> bool:
         return all(piece.kind is Kind.TRACK for piece in self.sections[section])

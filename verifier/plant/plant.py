@@ -8,7 +8,7 @@ from verifier.plant.circuits import Circuits
 from verifier.plant.claims import Claim
 from verifier.plant.layout import Layout, Lie, Setting, Way, grouped
 from verifier.plant.levers import Frame
-from verifier.plant.paths import Path, path_of
+from verifier.plant.paths import Loop, Path, loops_of, path_of
 from verifier.plant.place import Problem
 from verifier.plant.rules import Rules, Traffic
 from verifier.plant.table import Table
@@ -47,10 +47,37 @@ class Plant:
         return frozenset(hand.switch for hand in self.rules.hand_throws)
 
     @cached_property
+    def losing_shunt(self) -> tuple[str, ...]:
+        """The sections in which the logic can see a loss of shunt. A long enough release delay hides it."""
+        loss = self.rules.loss_of_shunt or 0
+        table = None if self.circuits else self.table
+        return tuple(section for section in self.layout.sections if loss > (table.delay(section) if table else 0))
+
+    @cached_property
+    def call_on_sections(self) -> frozenset[str]:
+        return frozenset(section for call_on in self.rules.call_ons for section in call_on.sections)
+
+    @cached_property
+    def starts_at_sight(self) -> frozenset[Way]:
+        """Berths and inlets that take a call-on. A train that starts in one moves at sight."""
+        runs = [*self.layout.berths.values(), *self.layout.inlets.values()]
+        return frozenset(way for run in runs if any(w.section in self.call_on_sections for w in run) for way in run)
+
+    @cached_property
+    def turning_ways(self) -> frozenset[Way]:
+        """The ways that a train can turn back onto: those of berths, unless under traffic locking."""
+        runs = self.layout.berths.values()
+        return frozenset(way for run in runs if not any(w in self.traffic_needs for w in run) for way in run)
+
+    @cached_property
     def paths(self) -> Mapping[str, Path]:
         """The track that each row is meant for. A row that has none is left out."""
         routes = self.table.routes if self.table else ()
         return {route.name: path for route in routes if (path := path_of(self.layout, route))}
+
+    @cached_property
+    def loops(self) -> Mapping[str, tuple[Loop, ...]]:
+        return {name: loops_of(path) for name, path in self.paths.items()}
 
     @cached_property
     def traffic_needs(self) -> Mapping[Way, Setting]:

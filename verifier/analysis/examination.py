@@ -1,0 +1,201 @@
+"""The examination of one plant, from its model to its last report.
+
+1. Each omission that a review of the logic finds is tried on a small slice (`_try_stories`).
+2. The candidate lemmas are thinned to an inductive invariant, which should exclude every hazard.
+3. What it leaves open goes to the complete fallback, whose proofs are checked again as in step 2.
+4. Each goal gets a run that the simulator confirms.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import cast
+
+from verifier.analysis.faults import Faults, suspects_of
+from verifier.analysis.findings import Findings
+from verifier.analysis.levers import frame_warnings
+from verifier.analysis.replay import DisagreementError, events_of, play
+from verifier.analysis.scope import scope_of
+from verifier.engine import fallback
+from verifier.engine.induction import not_excluded, survivors
+from verifier.engine.workers import spread
+from verifier.logic import text
+from verifier.logic.system import Run, Target
+from verifier.logic.terms import Term
+from verifier.model.build import build
+from verifier.model.controller import Goal
+from verifier.plant.omissions import Omission
+from verifier.plant.plant import Plant
+from verifier.plant.properties import Property
+from verifier.results import Report, Result, Verdict
+
+_STATES_PER_GOAL = 20_000
+_FEW = 8
+
+
+@dataclass(frozen=True)
+class Options:
+    jobs: int = 1
+    earlier_invariant: str | None = None
+    """Text from `logic.text`, offered as candidates. It is never believed."""
+    keep_invariant: bool = False
+    stories: bool = True
+    """Tests turn these off, to hold the solver alone against the simulator."""
+
+
+Update = Report | str
+"""The best report so far, or a word on what is being done."""
+
+
+def examine(plant: Plant, options: Options) -> Iterator[Update]:
+    yield "building the model"
+    examination = _Examination(plant, options)
+    if plant.frame:
+        examination.findings.scope.warnings += frame_warnings(plant, plant.frame)
+    yield from examination.look_for_hazards()
+    if examination.findings.is_safe:
+        yield from examination.reach_goals()
+    yield examination.findings.report()
+
+
+class _Examination:
+    def __init__(self, plant: Plant, options: Options) -> None:
+        self.plant, self.options = plant, options
+        self.model = build(plant)
+        self.system = self.model.system
+        self.faults = Faults(plant, self.model)
+        self.findings = Findings(plant, scope_of(plant), self.system.hazards, self.system.goals)
+        self.suspects = suspects_of(plant)
+        self.causes: list[Omission] = []
+        self.invariant: list[Term] = []
+
+    def look_for_hazards(self) -> Iterator[Update]:
+        yield "looking for counterexamples"
+        self._try_stories([suspect for suspect in self.suspects if not suspect.covered])
+        if not self.causes:
+            yield "proving lemmas"
+            left_open = self._prove(self._candidates())
+            if left_open:
+                self._try_stories([suspect for suspect in self.suspects if suspect.covered])
+            if left_open and not self.causes:
+                yield from self._fall_back(left_open)
+        if self.causes:
+            self.findings.stopped_early = True
+            yield self.findings.report()
+            yield from self._look_behind_causes()
+        elif self.findings.is_safe:
+            self.findings.harmless = self.suspects
+            self.findings.invariant = text.dump(self.invariant) if self.options.keep_invariant else None
+
+    def _try_stories(self, suspects: Sequence[Omission]) -> None:
+        suspects = suspects if self.options.stories else ()
+        results = spread(self.faults.shown_by_story, suspects, self.options.jobs if len(suspects) > _FEW else 1)
+        self.causes += [suspect for suspect, result in zip(suspects, results, strict=True) if result]
+        self.findings.violations += [result for result in results if result]
+
+    def _candidates(self) -> list[Term]:
+        earlier = text.parse(self.options.earlier_invariant) if self.options.earlier_invariant else []
+        return [*self.system.candidates, *earlier]
+
+    def _prove(self, candidates: Sequence[Term]) -> list[Target]:
+        """The one gate to a proof. Gives the hazards that the inductive candidates leave open."""
+        self.invariant = survivors(self.system, candidates, self.options.jobs)
+        left_open = not_excluded(self.invariant, self.system.hazards, self.options.jobs)
+        self.findings.excluded |= {t.group for t in self.system.hazards} - {t.group for t in left_open}
+        self.findings.is_safe = not left_open
+        return left_open
+
+    def _fall_back(self, left_open: Sequence[Target]) -> Iterator[Update]:
+        yield self.findings.report()
+        yield "searching what the lemmas leave open"
+        findings, order = self.findings, list(dict.fromkeys(target.group for target in left_open))
+        learned: dict[str, tuple[Term, ...]] = {}
+        violations: dict[str, Result] = {}
+        causes: dict[str, Omission] = {}
+        with closing(fallback.decide(self.system, self.invariant, left_open, self.options.jobs)) as outcomes:
+            for outcome in outcomes:
+                if isinstance(outcome, fallback.Unreachable):
+                    learned[outcome.group] = outcome.invariant
+                    findings.excluded.add(outcome.group)
+                else:
+                    found, cause = self.faults.explain(outcome.target, outcome.run, self.suspects)
+                    violations[outcome.target.group] = self.faults.violation(found, cause)
+                    findings.violations = _once_per_cause([violations[group] for group in order if group in violations])
+                    causes |= {outcome.target.group: cause} if cause else {}
+                yield findings.report()
+        self.causes += dict.fromkeys(causes[group] for group in order if group in causes)
+        if len(learned) == len(order):
+            yield "checking the proof"
+            hazards_absent = [~target.term for target in self.system.hazards]
+            if self._prove([*self.invariant, *(term for group in order for term in learned[group]), *hazards_absent]):
+                raise DisagreementError("the fallback's invariant is not inductive")
+
+    def _look_behind_causes(self) -> Iterator[Update]:
+        """Other omissions may be faults that those found hide, so the mended plant is examined too."""
+        if all(suspect.covered or suspect in self.causes for suspect in self.suspects):
+            return
+        mended = _Examination(reduce(lambda plant, cause: cause.mend(plant), self.causes, self.plant), self.options)
+        if len(mended.suspects) >= len(self.suspects):
+            return
+        known = list(self.findings.violations)
+        for update in mended.look_for_hazards():
+            later = [_after_mending(result) for result in mended.findings.violations]
+            self.findings.violations = _once_per_cause(known + later)
+            yield update if isinstance(update, str) else self.findings.report()
+
+    def reach_goals(self) -> Iterator[Update]:
+        yield self.findings.report()
+        yield "trying each route"
+        goals = self.system.goals
+        found = spread(self._reached_by_story, goals, self.options.jobs if len(goals) > 10 * _FEW else 1)
+        self.findings.reached |= {goal.group for goal, reached in zip(goals, found, strict=True) if reached}
+        rest = [goal for goal in goals if goal.group not in self.findings.reached]
+        unreachable: set[str] = set()
+        if rest:
+            yield self.findings.report()
+            with closing(fallback.decide(self.system, self.invariant, rest, self.options.jobs)) as outcomes:
+                for outcome in outcomes:
+                    if isinstance(outcome, fallback.Reached):
+                        self._confirm(outcome.target, outcome.run)
+                        self.findings.reached.add(outcome.target.group)
+                    else:
+                        unreachable.add(outcome.group)
+                    self.findings.violations = [self._out_of_reach(goal) for goal in rest if goal.group in unreachable]
+                    yield self.findings.report()
+
+    def _reached_by_story(self, goal: Target) -> bool:
+        story = self.model.controller.story_of_goal(cast(Goal, goal.subject))
+        runs = self.faults.runner.search(self.model.slice(story, [goal]), _STATES_PER_GOAL, deep=True) if story else ()
+        for _, run in runs:
+            self._confirm(goal, run)
+            return True
+        return False
+
+    def _confirm(self, goal: Target, run: Run) -> None:
+        property, name = cast(Goal, goal.subject)
+        logic, state = self.faults.simulator.logic, play(self.faults.simulator, events_of(run, goal))
+        if property is Property.REACHABLE:
+            holds = any(logic.value(state, c.expression) for c in self.plant.reachables if c.title == name)
+        else:
+            holds = logic.is_usable(state, name)
+        if not holds:
+            raise DisagreementError(f"the simulator does not confirm {goal.group}")
+
+    def _out_of_reach(self, goal: Target) -> Result:
+        property, name = cast(Goal, goal.subject)
+        message, place = self.faults.simulator.logic.never_usable(name)
+        if property is Property.REACHABLE:
+            message, place = f'no run reaches "{name}"', next(c.place for c in self.plant.reachables if c.title == name)
+        return Result(property.value, Verdict.VIOLATED, message, (name,), place)
+
+
+def _once_per_cause(violations: Sequence[Result]) -> list[Result]:
+    first: dict[object, Result] = {}
+    for violation in violations:
+        first.setdefault(violation.fix or (violation.property, violation.message), violation)
+    return list(first.values())
+
+
+def _after_mending(result: Result) -> Result:
+    return replace(result, message=f"once the faults above are mended, {result.message}")

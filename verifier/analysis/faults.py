@@ -1,0 +1,84 @@
+"""Turns runs that end in a hazard into violations, each laid at the door of one omission if it can be."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from verifier.analysis.levers import frame_omissions
+from verifier.analysis.narration import narrate
+from verifier.analysis.replay import Replay, events_of, recurs, replay
+from verifier.engine.explicit import Runner
+from verifier.logic.system import Run, Target
+from verifier.model.build import Model
+from verifier.plant.events import Panel
+from verifier.plant.omissions import Omission
+from verifier.plant.plant import Plant
+from verifier.plant.review import omissions
+from verifier.results import Result, Verdict
+from verifier.simulator.simulator import Simulator
+
+_STATES_PER_STORY = 3000
+_RUNS_PER_STORY = 40
+
+
+def suspects_of(plant: Plant) -> list[Omission]:
+    if plant.frame:
+        return list(frame_omissions(plant, plant.frame))
+    return list(omissions(plant, plant.table)) if plant.table and not plant.circuits else []
+
+
+class Faults:
+    def __init__(self, plant: Plant, model: Model) -> None:
+        self.plant, self.model = plant, model
+        self.runner = Runner(model.system)
+        self.simulator = Simulator(plant)
+
+    def shown_by_story(self, omission: Omission) -> Result | None:
+        """Searches near an omission for a hazard that mending it would stop."""
+        story = self.model.controller.story_of_omission(omission)
+        runs = self.runner.search(self.model.slice(story), _STATES_PER_STORY) if story else ()
+        for target, run in islice(runs, _RUNS_PER_STORY):
+            found = replay(self.simulator, events_of(self.runner.shorten(run, target.term), target))
+            if self._is_cause(omission, found):
+                return self.violation(found, omission)
+        return None
+
+    def explain(self, target: Target, run: Run, suspects: Sequence[Omission]) -> tuple[Replay, Omission | None]:
+        """A run that the engine found, shortened and replayed, and the omission that it rests on."""
+        found = replay(self.simulator, events_of(self.runner.shorten(run, target.term), target), target)
+        if found.danger.property != target.group.partition(" ")[0]:
+            # Cutting steps brought another hazard forward, so the run is kept as it was found.
+            found = replay(self.simulator, events_of(run, target), target)
+        used = _routes_in(found)
+        likely = (s for s in suspects if not s.remark or not self.plant.table or s.routes[0] in used)
+        return found, next((suspect for suspect in likely if self._is_cause(suspect, found)), None)
+
+    def _is_cause(self, omission: Omission, found: Replay) -> bool:
+        return not recurs(Simulator(_only(omission.mend(self.plant), _routes_in(found))), found)
+
+    def violation(self, found: Replay, cause: Omission | None) -> Result:
+        danger = found.danger
+        blamed = cause.routes[:1] if cause and cause.remark else ()
+        others = [name for name in (cause.routes if cause else ()) if name in _routes_in(found)]
+        return Result(
+            property=danger.property.value,
+            verdict=Verdict.VIOLATED,
+            message=danger.message,
+            subjects=tuple(dict.fromkeys([*blamed, *others, *danger.subjects])),
+            where=cause.place if cause else danger.where,
+            trace=narrate(self.simulator.logic, found, cause.remark if cause else None),
+            fix=cause.fix if cause else "",
+        )
+
+
+def _routes_in(found: Replay) -> set[str]:
+    return {event.subject for event in found.events if event.kind is Panel.SET}
+
+
+def _only(plant: Plant, names: Collection[str]) -> Plant:
+    """The plant without the routes that a run never sets, which is quicker to simulate."""
+    if not plant.table or plant.circuits:
+        return plant
+    kept = (route for route in plant.table.routes if route.name in names)
+    routes = tuple(replace(r, conflicts=tuple(name for name in r.conflicts if name in names)) for r in kept)
+    return replace(plant, table=replace(plant.table, routes=routes))

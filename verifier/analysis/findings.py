@@ -1,0 +1,79 @@
+"""What is known so far about a plant, and the report that this justifies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from verifier.analysis.replay import property_of
+from verifier.logic.system import Target
+from verifier.plant.layout import grouped
+from verifier.plant.omissions import Omission
+from verifier.plant.place import Problem
+from verifier.plant.plant import Plant
+from verifier.plant.properties import Property
+from verifier.plant.scope import Scope
+from verifier.results import Report, Result, Verdict
+
+UNFINISHED = "not decided"
+
+
+@dataclass
+class Findings:
+    """Everything starts undecided. Only a checked invariant makes a hazard's property proved."""
+
+    plant: Plant
+    scope: Scope
+    hazards: Sequence[Target] | None = None
+    goals: Sequence[Target] = ()
+    excluded: set[str] = field(default_factory=set)
+    """Groups of hazards that no run meets as its first."""
+    reached: set[str] = field(default_factory=set)
+    """Goals for which the simulator has confirmed a run."""
+    violations: list[Result] = field(default_factory=list)
+    is_safe: bool = False
+    stopped_early: bool = False
+    """The search ended at the violations found, with no attempt at the rest."""
+    harmless: Sequence[Omission] = ()
+    invariant: str | None = None
+
+    def report(self) -> Report:
+        results = [*self.violations, *(result for p in self.scope.properties for result in self._results(p))]
+        warnings = sorted([*self.scope.warnings, *self._omissions()], key=lambda problem: problem.place[:3])
+        assumptions = tuple(dict.fromkeys(self.scope.assumptions))
+        return Report(self.plant.name, self.plant.file, tuple(results), assumptions, tuple(warnings), self.invariant)
+
+    def _omissions(self) -> Iterator[Problem]:
+        for place, faults in grouped((omission.place, omission.fault) for omission in self.harmless).items():
+            more = f" (and {len(faults) - 1} more in this cell)" if faults[1:] else ""
+            yield Problem(place, f"{faults[0]}{more}; this leads to no hazard")
+
+    def _results(self, property: Property) -> Iterator[Result]:
+        if property in self.scope.unchecked:
+            yield Result(property.value, Verdict.NOT_CHECKED, self.scope.unchecked[property])
+        elif property in (Property.INVARIANT, Property.REACHABLE):
+            claims = self.plant.invariants if property is Property.INVARIANT else self.plant.reachables
+            for claim in claims:
+                if not any(v.property == property and claim.title in v.subjects for v in self.violations):
+                    verdict, message = self._verdict(property, f"{property} {claim.title}")
+                    yield Result(property.value, verdict, message, (claim.title,), claim.place)
+        elif not any(violation.property == property for violation in self.violations):
+            yield Result(property.value, *self._verdict(property))
+
+    def _verdict(self, property: Property, only: str | None = None) -> tuple[Verdict, str]:
+        def groups(targets: Sequence[Target]) -> set[str]:
+            return {t.group for t in targets if property_of(t) is property and only in (None, t.group)}
+
+        if self.hazards is None:
+            return Verdict.UNDECIDED, UNFINISHED
+        is_shown = groups(self.hazards) <= self.excluded and groups(self.goals) <= self.reached
+        if self.is_safe:
+            return (Verdict.PROVED, "") if is_shown else (Verdict.UNDECIDED, UNFINISHED)
+        if self.stopped_early or (self.violations and groups(self.goals)):
+            return Verdict.NOT_CHECKED, "mend the violations, then verify again"
+        if self.violations and is_shown:
+            return (
+                Verdict.NOT_CHECKED,
+                "holds in every run up to its first hazard; mend the violations, then verify again",
+            )
+        return Verdict.UNDECIDED, f"{UNFINISHED}, but never the first hazard of a run" if is_shown and groups(
+            self.hazards
+        ) else UNFINISHED

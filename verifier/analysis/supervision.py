@@ -1,0 +1,54 @@
+"""Runs an examination in a process of its own, so that a time limit holds whatever Z3 is doing."""
+
+import gc
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+
+from verifier.analysis.examination import Options, Update, examine
+from verifier.analysis.findings import UNFINISHED, Findings
+from verifier.analysis.scope import scope_of
+from verifier.engine.errors import GaveUpError
+from verifier.engine.workers import stream
+from verifier.plant.plant import Plant
+from verifier.results import Report, Result, Verdict
+
+
+def supervise(
+    plant: Plant,
+    options: Options,
+    timeout: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Report:
+    """The last report that the examination gives before it ends, dies or runs out of time."""
+    deadline = None if timeout is None else time.monotonic() + timeout
+    report = Findings(plant, scope_of(plant)).report()
+    try:
+        with closing(stream([partial(_examine, plant, options)], deadline)) as updates:
+            for update in updates:
+                if isinstance(update, Report):
+                    report = update
+                elif progress:
+                    progress(update)
+    except TimeoutError:
+        return _cut_short(report, "the time limit was reached")
+    except GaveUpError as error:
+        return _cut_short(report, f"the solver gave up: {error}")
+    return report
+
+
+def _examine(plant: Plant, options: Options) -> Iterator[Update]:
+    # Terms live as long as this process, so collecting cycles among them would only cost time.
+    gc.freeze()
+    gc.set_threshold(200_000, 50, 1000)
+    return examine(plant, options)
+
+
+def _cut_short(report: Report, why: str) -> Report:
+    def explained(result: Result) -> Result:
+        is_open = result.verdict is Verdict.UNDECIDED
+        return replace(result, message=result.message.replace(UNFINISHED, why, 1)) if is_open else result
+
+    return replace(report, results=tuple(map(explained, report.results)))

@@ -1,0 +1,89 @@
+"""`dogchart verify`."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from verifier.analysis.examination import Options
+from verifier.analysis.supervision import supervise
+from verifier.cli import terminal
+from verifier.cli.exits import Exit, exit_for
+from verifier.engine.workers import available_cores
+from verifier.plant.place import InputError
+from verifier.readers.loading import find_plants, load
+from verifier.report import json_report, text
+from verifier.report.outcome import Outcome
+
+
+def _a_number(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+    if value is not None and math.isnan(value):
+        raise click.BadParameter("nan is not a number of seconds.")
+    return value
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", help="Form of the report.")
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    type=click.FloatRange(min=0, min_open=True),
+    callback=_a_number,
+    help="Time for the whole command. What is still open then is undecided.",
+)
+@click.option("--jobs", metavar="N", type=click.IntRange(min=1), help="Processes to use. Default: one for each core.")
+def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | None) -> Exit:
+    """Proves each plant safe, or shows how it fails.
+
+    A PATH is a plant, or a folder that is searched for plants.
+
+    \b
+    Examples:
+      dogchart verify elm.ixl
+      dogchart verify tables/ --timeout 300 --format json
+
+    \b
+    Exit codes:
+      0  everything checked is proved
+      1  a violation
+      2  bad input or usage
+      3  undecided
+    """
+    deadline = None if timeout is None else time.monotonic() + timeout
+    outcome = Outcome()
+    for path in _plants(paths, outcome):
+        with _noting_errors(outcome):
+            plant = load(path)
+            with terminal.progress(plant.name) as progress:
+                left = None if deadline is None else deadline - time.monotonic()
+                report = supervise(plant, Options(jobs or available_cores()), left, progress)
+            if form == "text":
+                terminal.show([*([text.Line("")] if outcome.examined else []), *text.lines(report)])
+            outcome.examined.append((plant, report))
+    if form == "json":
+        click.echo(json_report.render(outcome), nl=False)
+    elif len(outcome.examined) > 1:
+        terminal.show([text.Line(""), text.summary(outcome.reports)])
+    return exit_for(outcome)
+
+
+def _plants(paths: Sequence[Path], outcome: Outcome) -> list[Path]:
+    found: dict[Path, Path] = {}
+    for path in paths:
+        with _noting_errors(outcome):
+            for plant in find_plants(path):
+                found.setdefault(plant.resolve(), plant)
+    return list(found.values())
+
+
+@contextmanager
+def _noting_errors(outcome: Outcome) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        click.echo(str(error), err=True)
+        outcome.errors += error.problems

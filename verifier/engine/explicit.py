@@ -1,0 +1,152 @@
+"""Runs a system state by state: searches a slice of it, and shortens runs.
+
+What is found here is a real run of the whole system. Finding nothing proves nothing.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from verifier.logic.system import Action, Run, Slice, System, Target
+from verifier.logic.terms import NOT, TRUE, VAR, Term, positive
+
+State = frozenset[Term]
+"""The variables that are true."""
+
+
+class _Conjunction(NamedTuple):
+    true: State
+    false: State
+    compound: tuple[Term, ...]
+
+
+class _Effect(NamedTuple):
+    may_fall: State
+    may_rise: State
+
+
+class Runner:
+    """Evaluates terms lazily, and keeps what it learns of their shape."""
+
+    def __init__(self, system: System) -> None:
+        self.start: State = system.initial
+        self._shapes: dict[Term, _Conjunction] = {}
+        self._effects: dict[Action, _Effect] = {}
+
+    def holds(self, root: Term, state: State, known: dict[Term, bool] | None = None) -> bool:
+        """`known` caches the values of conjunctions in this state."""
+        atom = positive(root)
+        if atom.op is VAR:
+            return (atom in state) == (atom is root)
+        known = {} if known is None else known
+        stack = [] if atom in known else [(atom, 0)]
+        while stack:
+            term, done = stack.pop()
+            true, false, compound = self._shapes.get(term) or self._shape(term)
+            value = done > 0 or (true <= state and false.isdisjoint(state))
+            while value and done < len(compound):
+                operand = positive(compound[done])
+                if operand not in known:
+                    break
+                value = known[operand] == (operand is compound[done])
+                done += 1
+            if value and done < len(compound):
+                stack += [(term, done), (positive(compound[done]), 0)]
+            else:
+                known[term] = value
+        return known[atom] == (atom is root)
+
+    def _shape(self, term: Term) -> _Conjunction:
+        shape = self._shapes[term] = _Conjunction(
+            frozenset(arg for arg in term.args if arg.op is VAR),
+            frozenset(~arg for arg in term.args if arg.op is NOT and arg.negation.op is VAR),
+            tuple(arg for arg in term.args if positive(arg).op is not VAR),
+        )
+        return shape
+
+    def after(self, action: Action, state: State, known: dict[Term, bool] | None = None) -> State | None:
+        """The next state, or None where the action's guard is false."""
+        known = {} if known is None else known
+        if not self.holds(action.guard, state, known):
+            return None
+        if action not in self._effects:
+            falling = frozenset(literal for literal in action.losses if literal.op is VAR)
+            self._effects[action] = _Effect(falling, frozenset(~x for x in action.losses if x.op is NOT))
+        may_fall, may_rise = self._effects[action]
+        updates = action.updates
+        falls = [v for v in may_fall & state if not self.holds(updates[v], state, known)]
+        rises = [v for v in may_rise - state if updates[v] is TRUE or self.holds(updates[v], state, known)]
+        return state.difference(falls).union(rises)
+
+    def first_hit(self, targets: Iterable[Target], state: State) -> Target | None:
+        known: dict[Term, bool] = {}
+        return next((target for target in targets if self.holds(target.term, state, known)), None)
+
+    def search(self, part: Slice, limit: int, *, deep: bool = False) -> Iterator[tuple[Target, Run]]:
+        """Runs of the slice that end in one of its targets: fewest moves first, unless `deep`."""
+        queue: deque[tuple[State, Run]] = deque([self._settle(self.start, (), part.eager)])
+        seen = {queue[0][0]}
+        if target := self.first_hit(part.targets, queue[0][0]):
+            yield target, queue.pop()[1]
+        while queue and len(seen) < limit:
+            state, run = queue.pop() if deep else queue.popleft()
+            known: dict[Term, bool] = {}
+            for move in part.moves:
+                moved = self.after(move, state, known)
+                if moved is None or moved in seen:
+                    continue
+                seen.add(moved)
+                if target := self.first_hit(part.targets, moved):
+                    yield target, (*run, move)
+                    continue
+                settled, longer = self._settle(moved, (*run, move), part.eager)
+                if settled == moved:
+                    queue.append((settled, longer))
+                elif settled not in seen:
+                    seen.add(settled)
+                    if target := self.first_hit(part.targets, settled):
+                        yield target, longer
+                    else:
+                        queue.append((settled, longer))
+
+    def _settle(self, state: State, run: Run, eager: Sequence[Action]) -> tuple[State, Run]:
+        seen = {state}
+        busy = True
+        while busy:
+            busy = False
+            known: dict[Term, bool] = {}
+            for action in eager:
+                following = self.after(action, state, known)
+                if following is not None and following not in seen:
+                    seen.add(following)
+                    state, run, known, busy = following, (*run, action), {}, True
+        return state, run
+
+    def shorten(self, run: Run, target: Term) -> Run:
+        """A run to the target with no step that can be left out, along with those that need it."""
+        shorter = True
+        while shorter:
+            shorter = False
+            states = self._states(run)
+            for index in reversed(range(len(run))):
+                if (rest := self._attempt(states[index], run[index + 1 :], target)) is not None:
+                    run, shorter = run[:index] + rest, True
+        return run
+
+    def _states(self, run: Run) -> list[State]:
+        states = [self.start]
+        for action in run:
+            following = self.after(action, states[-1])
+            if following is None:
+                raise ValueError(f"not a run: {action.label} cannot happen")
+            states.append(following)
+        return states
+
+    def _attempt(self, state: State, actions: Run, target: Term) -> Run | None:
+        """Those of the actions that can be taken in turn, if they end in the target."""
+        taken = []
+        for action in actions:
+            if (following := self.after(action, state)) is not None:
+                state = following
+                taken.append(action)
+        return tuple(taken) if self.holds(target, state) else None

@@ -1,0 +1,113 @@
+"""An incremental Z3 solver over terms.
+
+Terms become clauses (Plaisted and Greenbaum: only the direction that is needed) and reach Z3 as
+SMT-LIB text, which is far quicker than building them through its Python objects. Names in that text
+are numbers of our own, so nothing a user wrote gets into it.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import z3
+
+from verifier.engine.errors import GaveUpError
+from verifier.logic.terms import AND, FALSE, NOT, TRUE, VAR, Term, positive
+
+
+class Solver:
+    """Each has a Z3 context of its own, so its answers depend on nothing but the calls made to it."""
+
+    def __init__(self) -> None:
+        self._context = z3.Context()
+        self._solver = z3.SimpleSolver(ctx=self._context)
+        self._solver.set("relevancy", 0)
+        self._text: dict[Term, str] = {}
+        self._defined: set[Term] = set()
+        self._pending: list[str] = []
+        self._handles: dict[Term, Any] = {}
+        self._assumed: Sequence[Term] = ()
+
+    def add(self, terms: Iterable[Term]) -> None:
+        """Asserts the terms for good."""
+        stack = list(terms)
+        while stack:
+            term = stack.pop()
+            if term.op is AND:
+                stack += term.args
+            else:
+                clause = [~arg for arg in term.negation.args] if positive(term).op is AND else [term]
+                self._pending.append(f"(assert (or false {' '.join(map(self._name, clause))}))")
+                self._define(clause)
+
+    def prepare(self, terms: Iterable[Term]) -> None:
+        """Encodes terms that will be assumed later. One large batch is quicker than many small ones."""
+        terms = list(terms)
+        for term in terms:
+            self._name(term)
+        self._define(terms)
+
+    def satisfiable(self, assumptions: Sequence[Term] = ()) -> bool:
+        self.prepare(assumptions)
+        self._assumed = assumptions
+        try:
+            if self._pending:
+                self._solver.from_string("".join(self._pending))
+                self._pending.clear()
+            array = (z3.Ast * len(assumptions))(*(self._handle(term).ast for term in assumptions))
+            answer = z3.Z3_solver_check_assumptions(self._context.ctx, self._solver.solver, len(array), array)
+        except (z3.Z3Exception, MemoryError) as error:
+            raise GaveUpError(str(error)) from error
+        if answer == z3.Z3_L_UNDEF:
+            raise GaveUpError(self._solver.reason_unknown())
+        return bool(answer == z3.Z3_L_TRUE)
+
+    def true_among(self, variables: Iterable[Term]) -> set[Term]:
+        """After a satisfiable query: those of the variables that its model makes true."""
+        context, model = self._context.ctx, self._solver.model()
+        true = set()
+        for variable in variables:
+            if variable in self._text:
+                declaration = z3.Z3_get_app_decl(context, self._handle(variable).ast)
+                value = z3.Z3_model_get_const_interp(context, model.model, declaration)
+                if value and z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE:
+                    true.add(variable)
+        return true
+
+    def core(self) -> list[Term]:
+        """After an unsatisfiable query: assumptions that are enough to make it so."""
+        used = {literal.get_id() for literal in self._solver.unsat_core()}
+        return [term for term in self._assumed if self._handle(term).get_id() in used]
+
+    def _handle(self, term: Term) -> Any:
+        if term not in self._handles:
+            atom = z3.Bool(self._text[positive(term)], self._context)
+            self._handles[term] = z3.Not(atom) if term.op is NOT else atom
+        return self._handles[term]
+
+    def _name(self, term: Term) -> str:
+        text = self._text.get(term)
+        if text is None:
+            name = f"n{len(self._text)}"
+            self._pending.append(f"(declare-const {name} Bool)")
+            self._text[positive(term)], self._text[~positive(term)] = name, f"(not {name})"
+            text = self._text[term]
+        return text
+
+    def _define(self, terms: Iterable[Term]) -> None:
+        """Makes the name of each term imply the term."""
+        stack, defined, name = list(terms), self._defined, self._name
+        while stack:
+            term = stack.pop()
+            if term in defined or term.op is VAR or term.negation.op is VAR or term is TRUE:
+                continue
+            defined.add(term)
+            head = name(term.negation)
+            if term.op is AND:
+                self._pending += [f"(assert (or {head} {name(arg)}))" for arg in term.args]
+                stack += term.args
+            elif term is FALSE:
+                self._pending.append(f"(assert {head})")
+            else:
+                clause = [arg.negation for arg in term.negation.args]
+                self._pending.append(f"(assert (or {head} {' '.join([name(arg) for arg in clause])}))")
+                stack += clause

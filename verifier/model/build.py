@@ -1,0 +1,80 @@
+"""Puts the field, the logic and the properties together as one system."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from verifier.logic.system import Action, Slice, System, Target
+from verifier.logic.terms import FALSE, TRUE
+from verifier.model.controller import Controller, Story, goal
+from verifier.model.field_lemmas import field_lemmas
+from verifier.model.hazards import Hazards
+from verifier.model.table.controller import TableController
+from verifier.model.track import Track
+from verifier.model.trains import Trains
+from verifier.plant.events import Event, Field
+from verifier.plant.layout import grouped
+from verifier.plant.plant import Plant
+from verifier.plant.properties import Property
+
+
+@dataclass(frozen=True)
+class Model:
+    """Actions are labelled with events. A hazard's group is its property, or starts with it."""
+
+    system: System
+    controller: Controller
+
+    def slice(self, story: Story, targets: Iterable[Target] | None = None) -> Slice:
+        """The actions of a story, with these targets or else the hazards on its track."""
+        if targets is None:
+            targets = (t for t in self.system.hazards if t.subject is None or t.subject in story.sections)
+        return Slice(self._labelled(story.moves), self._labelled(story.eager), tuple(targets))
+
+    def _labelled(self, events: Iterable[Event]) -> tuple[Action, ...]:
+        return tuple(action for event in dict.fromkeys(events) for action in self.by_label.get(event, ()))
+
+    @cached_property
+    def by_label(self) -> dict[Hashable, tuple[Action, ...]]:
+        return grouped((action.label, action) for action in self.system.actions)
+
+
+def build(plant: Plant) -> Model:
+    controller = _controller(Track(plant))
+    trains = Trains(controller)
+    actions = [*controller.actions(), *trains.actions()]
+    judged = [replace(target, term=target.term & controller.settled) for target in Hazards(trains).all()]
+    claims = [
+        goal(Property.REACHABLE, claim.title, controller.term(claim.expression) & controller.settled)
+        for claim in plant.reachables
+    ]
+    system = System(
+        initial=controller.initial,
+        actions=tuple(controller.react(_starting(a, trains.track)) for a in actions if a.guard is not FALSE),
+        hazards=tuple(target for target in (*judged, *controller.hazards(trains)) if target.term is not FALSE),
+        goals=(*controller.goals(), *claims),
+        candidates=(*field_lemmas(trains), *controller.lemmas(trains)),
+    )
+    return Model(system, controller)
+
+
+def _controller(track: Track) -> Controller:
+    plant = track.plant
+    if plant.circuits:
+        from verifier.model.circuits import circuit_controller
+
+        return circuit_controller(track, plant.circuits)
+    if plant.frame:
+        from verifier.model.levers import frame_controller
+
+        return frame_controller(track, plant.frame)
+    if plant.table:
+        return TableController(track, plant.table)
+    raise ValueError("the plant has no logic")
+
+
+def _starting(action: Action, track: Track) -> Action:
+    """Trains may be put in their berths only until something else is done."""
+    if action.internal or (isinstance(action.label, Event) and action.label.kind is Field.STAND):
+        return action
+    return Action(action.label, action.guard, {**action.updates, track.started: TRUE})

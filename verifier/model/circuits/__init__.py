@@ -1,0 +1,9 @@
+"""Relay circuits as a controller."""
+
+from verifier.model.controller import Controller
+from verifier.model.track import Track
+from verifier.plant.circuits import Circuits
+
+
+def circuit_controller(track: Track, circuits: Circuits) -> Controller:
+    raise NotImplementedError

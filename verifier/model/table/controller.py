@@ -1,0 +1,236 @@
+"""The interlocking that does what a table's rows say, and nothing more."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+
+from verifier.logic.system import Action, Target
+from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of, constant, substitute
+from verifier.model.controller import Controller, Goal, Story, goal
+from verifier.model.latches import Latches
+from verifier.model.table.hazards import table_hazards
+from verifier.model.table.lemmas import table_lemmas
+from verifier.model.table.promises import Promises
+from verifier.model.table.rows import Row
+from verifier.model.table.stories import story_of_goal, story_of_omission
+from verifier.model.table.switches import Switches
+from verifier.model.track import Track, Updates
+from verifier.model.trains import Trains
+from verifier.plant.claims import Atom, Fact
+from verifier.plant.events import Event, Panel
+from verifier.plant.layout import Lie, Setting, Way, grouped
+from verifier.plant.omissions import Omission
+from verifier.plant.paths import loops_of
+from verifier.plant.properties import Property
+from verifier.plant.table import Aspect, Release, Table
+
+
+class TableController(Controller):
+    def __init__(self, track: Track, table: Table) -> None:
+        super().__init__(track)
+        self.table = table
+        self.overruns = table.timed
+        self.rows = {route.name: Row(track, route) for route in table.routes}
+        rows = list(self.rows.values())
+        self.switches = Switches(track, table, rows)
+        self.promises = Promises(track, rows)
+        shows = grouped(
+            ((signal, row.route.aspect), variable)
+            for row in rows
+            for signal, variable in ((row.route.entrance, row.signal), *row.via.items())
+        )
+        self._shows = {key: any_of(variables) for key, variables in shows.items()}
+        self._listing = grouped((s, row) for row in rows for s in (*row.route.clear, *row.route.overlap))
+        self._starting_in = grouped(
+            (row.route.clear[0], row) for row in rows if row.route.clear and row.route.release is not Release.MANUAL
+        )
+        self._occupying = {~variable: way.section for way, variable in track.train.items()}
+        self._occupying |= {variable: section for section, variable in track.lost.items()}
+
+    def proceed(self, signal: str) -> Term:
+        return self._shows.get((signal, Aspect.PROCEED), FALSE)
+
+    def restricting(self, signal: str) -> Term:
+        return self._shows.get((signal, Aspect.RESTRICTING), FALSE)
+
+    def holds(self, section: str) -> Term:
+        return any_of(row.holding({section}) or FALSE for row in self._listing.get(section, ()))
+
+    def unlocked(self, setting: Setting) -> Term:
+        return TRUE if setting.switch in self.switches.unlockable else self.switches.may_throw(setting)
+
+    def loops(self) -> Mapping[tuple[Way, ...], Term]:
+        holds = grouped(
+            (loop.ways, row.hold_of.get(loop.ways[0], FALSE))
+            for row in self.rows.values()
+            for loop in loops_of(row.path)
+        )
+        return {ways: any_of(held) for ways, held in holds.items()}
+
+    def atom(self, atom: Atom) -> Term:
+        return self.rows[atom.name].entrance if atom.fact is Fact.SET else super().atom(atom)
+
+    # What the operator and the interlocking do
+
+    def actions(self) -> Iterator[Action]:
+        for row in self.rows.values():
+            yield from (self._set(row), self._clear(row), self._cancel(row), self._expire(row))
+            yield from (self._release_whole(row), self._release_overlap(row))
+        yield from map(self._release, self.track.layout.sections)
+        for switch in self.plant.own_sections:
+            for setting in Setting.both(switch) if switch not in self.plant.hand_thrown else ():
+                guard = ~self.track.lies(setting) & self.switches.may_throw(setting)
+                yield Action(Event(Panel.THROW, *setting), guard, self.track.throw(setting))
+        if lever := self.table.emergency:
+            reverse = self.switches.emergency
+            for lie, guard in ((Lie.REVERSE, ~reverse), (Lie.NORMAL, reverse)):
+                yield Action(Event(Panel.EMERGENCY, lever.lever, lie), guard, {reverse: constant(lie is Lie.REVERSE)})
+
+    def _set(self, row: Row) -> Action:
+        listed = {*row.route.clear, *row.route.overlap}
+        barred = [self._bars(self.rows[name], row, listed) for name in self.table.conflicts[row.route.name]]
+        switches_allow, thrown = self.switches.start(row)
+        held = _raised([row.entrance, *row.holds, row.overlap])
+        return Action(
+            Event(Panel.SET, row.route.name),
+            all_of([~row.entrance, switches_allow, ~any_of(barred)]),
+            held | thrown,
+        )
+
+    def _bars(self, other: Row, row: Row, listed: set[str]) -> Term:
+        """A conflicting route bars this one while it holds a section that both list, or else any."""
+        calls_on = bool(other.route.clear) and other.route.clear[-1] in row.route.occupied
+        return other.holding(listed, except_arrived=calls_on) or other.held | other.overlap
+
+    def _clear(self, row: Row) -> Action:
+        route = row.route
+        proved = [
+            *map(row.satisfied, route.switches),
+            *row.clear_of(route.clear),
+            self._not_held(route.entrance),
+        ]
+        updates = _raised([row.signal, row.has_cleared, *self.promises.made_by(row)])
+        updates |= {variable: self._not_held(signal) for signal, variable in row.via.items()}
+        return Action(
+            Event(Panel.CLEAR, route.name),
+            all_of([row.entrance, ~row.has_cleared, *proved]),
+            updates,
+            internal=True,
+        )
+
+    def _not_held(self, signal: str) -> Term:
+        """The emergency lever is not holding the signal at stop."""
+        lever = self.table.emergency
+        return ~self.switches.emergency if lever and (lever.signals is None or signal in lever.signals) else TRUE
+
+    def _cancel(self, row: Row) -> Action:
+        updates = _dropped([row.signal, *row.via.values()])
+        if row.timing is FALSE:
+            updates |= _dropped([row.entrance, row.has_cleared])
+        else:
+            waits = row.has_cleared & ~row.approach_is_clear
+            updates |= {
+                row.entrance: row.entrance & waits,
+                row.has_cleared: row.has_cleared & waits,
+                row.timing: waits,
+            }
+        return Action(Event(Panel.CANCEL, row.route.name), row.entrance & ~row.timing, updates)
+
+    def _expire(self, row: Row) -> Action:
+        updates = _dropped([row.entrance, row.has_cleared, row.timing])
+        if self.plant.rules.outlasts_stopping(row.route.time or 0):
+            updates |= self.stopped_at(row.route.entrance)
+        return Action(Event(Panel.EXPIRE, row.route.name), row.timing, updates)
+
+    def _release(self, section: str) -> Action:
+        """A section is released when it is clear and the one before it is released."""
+        steps = {
+            row.holds[position]: row.before(position)
+            for row in self._listing.get(section, ())
+            for position, name in enumerate(row.route.clear)
+            if name == section and not row.whole
+        }
+        guard = self.track.shows_clear(section) & any_of(hold & ~before for hold, before in steps.items())
+        updates = {hold: hold & before for hold, before in steps.items()}
+        return Action(Event(Panel.RELEASE, section), guard, updates, internal=True)
+
+    def _release_whole(self, row: Row) -> Action:
+        arrived = all_of([row.held, ~row.entrance, *map(self.track.shows_clear, row.route.clear[:-1])])
+        guard = arrived if row.whole else FALSE
+        return Action(Event(Panel.RELEASE_WHOLE, row.route.name), guard, {row.held: FALSE}, internal=True)
+
+    def _release_overlap(self, row: Row) -> Action:
+        """The overlap is timed off while the train stands in the route's last section."""
+        route, updates = row.route, _dropped([row.overlap])
+        guard = FALSE
+        if route.overlap_time is not None and route.clear:
+            guard = all_of([row.overlap, ~row.under_way, ~self.track.shows_clear(route.clear[-1])])
+            if self.plant.rules.outlasts_stopping(route.overlap_time):
+                updates |= _dropped([self.arriving(route.exit)])
+        return Action(Event(Panel.RELEASE_OVERLAP, route.name), guard, updates)
+
+    # What happens in the same instant
+
+    def react(self, action: Action) -> Action:
+        updates = dict(action.updates)
+        updates |= self._entrances_given_up(action)
+        for latches in (self._latches, self.promises.latches):
+            updates |= latches.drops(updates)
+        updates |= self.promises.kept_by(action)
+        return Action(action.label, action.guard, updates, action.internal)
+
+    def _entrances_given_up(self, action: Action) -> Updates:
+        """Once the signal has cleared, occupying the first listed section gives up the entrance."""
+        updates: Updates = {}
+        for section in dict.fromkeys(self._occupying[x] for x in action.losses if x in self._occupying):
+            was_clear = self.track.shows_clear(section)
+            (is_clear,) = substitute([was_clear], action.updates)
+            for row in self._starting_in.get(section, ()):
+                entered = ~is_clear & (was_clear if section in row.route.occupied else TRUE)
+                updates[row.entrance] = row.entrance & ~(row.has_cleared & entered)
+                updates |= {v: v & ~entered for v in (row.has_cleared, row.signal, row.timing) if v is not FALSE}
+        return updates
+
+    @cached_property
+    def _latches(self) -> Latches:
+        latches = Latches()
+        for row in self.rows.values():
+            route = row.route
+            # A switch that the route holds cannot lose its detection, so only the others are watched.
+            loose = [row.satisfied(x) for x in route.switches if x.when or x.setting.switch in self.switches.unlockable]
+            latches.add(row.signal, [*row.clear_of(route.clear), *loose, self._not_held(route.entrance)])
+            for signal, variable in row.via.items():
+                passed = row.passed_before(signal)
+                beyond = [section for section in route.clear[passed:] if section not in route.clear[:passed]]
+                unpassed = ~self.track.across(self.track.layout.joint_of[signal])
+                latches.add(
+                    variable,
+                    [row.before(passed), unpassed, *row.clear_of(beyond), *loose, self._not_held(signal)],
+                )
+            if route.overlap:
+                latches.add(row.overlap, [row.held | ~all_of(map(self.track.shows_clear, route.clear[-1:]))])
+        return latches
+
+    # What is asked
+
+    def hazards(self, trains: Trains) -> Iterable[Target]:
+        return table_hazards(self, list(self.rows.values()), self.switches)
+
+    def goals(self) -> Iterable[Target]:
+        return [goal(Property.ROUTE_USABLE, name, row.signal) for name, row in self.rows.items()]
+
+    def lemmas(self, trains: Trains) -> Iterable[Term]:
+        return table_lemmas(trains, list(self.rows.values()), self.switches, self.promises)
+
+    def story_of_goal(self, goal: Goal) -> Story:
+        return story_of_goal(self.plant, self.table, goal)
+
+    def story_of_omission(self, omission: Omission) -> Story:
+        return story_of_omission(self.plant, self.table, omission)
+
+
+def _raised(variables: Iterable[Term]) -> Updates:
+    return {variable: TRUE for variable in variables if variable is not FALSE}
+
+
+def _dropped(variables: Iterable[Term]) -> Updates:
+    return {variable: FALSE for variable in variables if variable is not FALSE}

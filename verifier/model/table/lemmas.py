@@ -1,0 +1,205 @@
+"""Guesses at why a sound table is safe. The engine keeps those that it can prove.
+
+The argument: a train runs only over promised ways; a promised way is whole, clear and held; and
+routes that use a section differently never hold it together.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import combinations, pairwise, product
+from typing import NamedTuple
+
+from verifier.logic.terms import FALSE, Term, all_of, any_of
+from verifier.model.table.promises import Promises
+from verifier.model.table.rows import Row
+from verifier.model.table.switches import Switches
+from verifier.model.trains import Trains
+from verifier.plant.layout import Way, grouped
+from verifier.plant.paths import loops_of
+from verifier.plant.rules import Fouling, Overlap
+from verifier.plant.table import Aspect, Release
+
+_ASPECTS = (Aspect.PROCEED, Aspect.RESTRICTING)
+
+
+class _Use(NamedTuple):
+    """The routes that use a section alike."""
+
+    rows: tuple[Row, ...]
+    held: Term
+
+
+def table_lemmas(trains: Trains, rows: Sequence[Row], switches: Switches, promises: Promises) -> Iterator[Term]:
+    lemmas = _Lemmas(trains, rows, promises)
+    for row in rows:
+        yield from lemmas.of_row(row)
+    for setting, held in switches.held.items():
+        yield held >> trains.track.lies(setting)
+    if switches.emergency is not FALSE:
+        yield from (switches.emergency >> ~trains.controller.shown(signal) for signal in trains.layout.signal)
+    yield from lemmas.of_signals()
+    for way in trains.layout.ways:
+        yield from lemmas.of_way(way)
+    for section in trains.layout.sections:
+        yield from lemmas.of_section(section)
+    yield from lemmas.of_loops()
+    yield from lemmas.of_rules()
+
+
+class _Lemmas:
+    def __init__(self, trains: Trains, rows: Sequence[Row], promises: Promises) -> None:
+        self.trains, self.rows, self.promises = trains, rows, promises
+        self.track, self.layout, self.plant = trains.track, trains.layout, trains.plant
+        self.loops = trains.controller.loops()
+        self.looping = grouped(((ways[0], ways[-1]), held) for ways, held in self.loops.items())
+        runs = [*self.layout.berths.values(), *self.layout.inlets.values()]
+        self.unrouted = {way for run in runs for way in run}
+        """Ways that a train can be on with no route: it stood there, turned back or came in."""
+        uses = grouped(((section, key), row) for row in rows for section, key in _uses_of(row))
+        self.uses = grouped(
+            (section, _Use(alike, any_of(row.holds[_last(row, section)] for row in alike)))
+            for (section, _), alike in uses.items()
+        )
+
+    def promised(self, way: Way) -> Term:
+        return any_of(self.promises.promised(aspect, way) for aspect in _ASPECTS)
+
+    def any_promised(self, aspect: Aspect, ways: Sequence[Way]) -> Term:
+        return any_of(self.promises.promised(aspect, way) for way in ways)
+
+    def of_row(self, row: Row) -> Iterator[Term]:
+        route = row.route
+        chain = [row.signal, row.has_cleared, row.entrance, *row.holds]
+        order = [one >> other for one, other in pairwise(chain)]
+        order += [row.timing >> (row.has_cleared & ~row.signal)]
+        order += [variable >> row.before(row.passed_before(signal)) for signal, variable in row.via.items()]
+        order += [row.under_way >> row.overlap] if route.overlap else []
+        yield all_of(order)
+        yield row.signal >> all_of(self.promises.made_by(row))
+        if route.clear and route.clear[0] not in route.occupied and route.release is not Release.MANUAL:
+            yield row.has_cleared >> self.track.shows_clear(route.clear[0])
+        if route.aspect is Aspect.RESTRICTING:
+            yield row.signal >> all_of(row.clear_of(route.clear))
+        for way in row.path if row.via else ():
+            if variable := row.via.get(self.layout.signal_at.get(way.start, "")):
+                yield variable >> self.promises.promised(route.aspect, way)
+
+    def of_signals(self) -> Iterator[Term]:
+        """A train that may pass a restored signal has its route promised, and held for it."""
+        controller = self.trains.controller
+        kept = grouped(
+            ((signal, row.route.aspect), term)
+            for row in self.rows
+            for signal, term in [
+                (row.route.entrance, row.has_cleared),
+                *((signal, row.before(row.passed_before(signal))) for signal in row.via),
+            ]
+        )
+        for (signal, aspect), terms in kept.items():
+            may_pass = controller.accepted(signal) if aspect is Aspect.PROCEED else controller.called_on(signal)
+            yield may_pass >> any_of(terms)
+            yield may_pass >> self.any_promised(aspect, self.layout.ways_from[self.layout.joint_of[signal]])
+
+    def of_way(self, way: Way) -> Iterator[Term]:
+        track, layout, promises = self.track, self.layout, self.promises
+        runs_on = way in layout.ahead and not layout.signal_ahead(way)
+        head = track.train[way] & ~track.across(layout.ahead.get(way))
+        for aspect, manner in zip(_ASPECTS, (~self.trains.sight(way), self.trains.sight(way)), strict=True):
+            promise, onward = promises.promised(aspect, way), self.any_promised(aspect, layout.after(way))
+            if promise is not FALSE:
+                yield promise >> all_of([*promises.needs(aspect, way), track.detected(way.needs)])
+                yield promise >> track.lies(self.plant.traffic_needs.get(way))
+                yield promise >> self._clear_for(aspect, way)
+            if runs_on:
+                yield promise >> onward
+            if runs_on and way not in self.unrouted:
+                yield (head & manner) >> onward
+                if layout.after(way)[0].section != way.section:
+                    yield (head & manner) >> promises.held(aspect, way)
+        if way not in self.unrouted and way not in promises.released_on_arrival:
+            yield track.train[way] >> any_of(promises.held(aspect, way) for aspect in _ASPECTS)
+
+    def _clear_for(self, aspect: Aspect, way: Way) -> Term:
+        """No train is on the piece but one that the movement can stop short of, or its own."""
+        others = [w for w in self.layout.ways_on[way.piece] if aspect is Aspect.PROCEED or w not in (way, way.back)]
+        return all_of(self.track.train[other] >> any_of(self.looping.get((other, way), ())) for other in others)
+
+    def of_section(self, section: str) -> Iterator[Term]:
+        for piece in self.layout.sections[section]:
+            for one, other in combinations(self.layout.ways_on[piece.name], 2):
+                one_movement = any_of([*self.looping.get((one, other), ()), *self.looping.get((other, one), ())])
+                yield (
+                    self.any_promised(Aspect.PROCEED, [one]) & self.any_promised(Aspect.PROCEED, [other])
+                ) >> one_movement
+        for one_use, other_use in combinations(self.uses.get(section, ()), 2):
+            yield from self._apart(section, one_use, other_use)
+
+    def _apart(self, section: str, one: _Use, other: _Use) -> Iterator[Term]:
+        for first, second in ((one, other), (other, one)):
+            if any(section in row.route.occupied for row in first.rows):
+                # A call-on shares the section with a route whose train has drawn into it.
+                yield ~(first.held & any_of(row.before(_last(row, section)) for row in second.rows))
+        yield ~(one.held & other.held)
+
+    def of_loops(self) -> Iterator[Term]:
+        """While a train is still to leave the start of a loop, no other is in the loop."""
+        track = self.track
+        for row in self.rows:
+            for ways, _, _ in loops_of(row.path):
+                held, first = self.loops[ways], ways[0]
+                for way in ways[1:]:
+                    on = track.any_train(w for w in self.layout.ways_on[way.piece] if w == way or w not in row.path)
+                    yield (held & self.promised(first)) >> ~on
+                    yield all_of([held, track.train[first], on]) >> track.across(way.start)
+
+    def of_rules(self) -> Iterator[Term]:
+        rules, track = self.plant.rules, self.track
+        for flank in rules.flanks:
+            for way in self.layout.ways_in[flank.section]:
+                in_use = self.promised(way) | (track.train[way] if way not in self.layout.berth_of else FALSE)
+                yield (in_use & track.applies(flank.when)) >> all_of(map(track.detected, flank.needs))
+        for fouling in rules.foulings:
+            yield from self._of_fouling(fouling)
+        for overlap in rules.overlaps:
+            yield from self._of_overlap(overlap)
+
+    def _in_use(self, section: str) -> Term:
+        return self.track.occupied[section] | any_of(map(self.promised, self.layout.ways_in[section]))
+
+    def _of_fouling(self, rule: Fouling) -> Iterator[Term]:
+        yield ~all_of([self.track.applies(rule.when), self._in_use(rule.section), self._in_use(rule.fouls)])
+        for one, other in product(self.uses.get(rule.section, ()), self.uses.get(rule.fouls, ())):
+            yield ~all_of([one.held, other.held, *map(self.track.lies, rule.when)])
+
+    def _of_overlap(self, overlap: Overlap) -> Iterator[Term]:
+        track, layout, signal = self.track, self.layout, overlap.signal
+        arriving, joint = self.trains.controller.arriving(signal), layout.joint_of[signal]
+        berth = layout.berths.get(signal) or layout.ways_to[joint]
+        rows = [r for r in self.rows if r.route.aspect is Aspect.PROCEED and any(way in r.hold_of for way in berth)]
+        ending = [row for row in rows if row.route.exit == signal]
+        yield arriving >> any_of(
+            (row.overlap if row in ending else row.held) & any_of(self._covering(row, way) for way in berth)
+            for row in rows
+        )
+        needed = arriving | self.any_promised(Aspect.PROCEED, layout.run_in(signal))
+        ways = [way for section in overlap.sections for way in layout.ways_in[section]]
+        yield needed >> ~any_of([track.any_train(ways), *(track.moving[w.needs.switch] for w in ways if w.needs)])
+        for section in overlap.sections:
+            for use in self.uses.get(section, ()):
+                rivals = [row for row in use.rows if all(way.start != joint for way in row.path)]
+                yield ~(any_of(row.overlap for row in ending) & any_of(r.holds[_last(r, section)] for r in rivals))
+
+    def _covering(self, row: Row, way: Way) -> Term:
+        """A train is on the way, and the row has not let go of its overlap for want of one."""
+        is_last = (way.section,) == row.route.clear[-1:]
+        return self.track.train[way] if is_last else self.track.train[way] & row.hold_of.get(way, FALSE)
+
+
+def _uses_of(row: Row) -> Iterator[tuple[str, Hashable]]:
+    """Each section that the row holds on its path, with a key for how it uses it."""
+    loops = loops_of(row.path)
+    for section, ways in grouped((way.section, way) for way in row.hold_of).items():
+        yield section, (row.route.aspect, ways, tuple(loop.ways for loop in loops if loop.ways[0] in ways))
+
+
+def _last(row: Row, section: str) -> int:
+    return len(row.route.clear) - 1 - row.route.clear[::-1].index(section)

@@ -1,0 +1,78 @@
+"""Ghost state for the proof: the ways that a cleared signal has promised to a train.
+
+No guard and no hazard reads a promise, so promises cannot change what the plant does. They let each
+lemma speak of one way and its neighbours, where it would otherwise speak of whole routes.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from verifier.logic.system import Action
+from verifier.logic.terms import FALSE, TRUE, Term, any_of
+from verifier.model.latches import Latches
+from verifier.model.table.rows import Row
+from verifier.model.track import Track, Updates, on_way
+from verifier.plant.layout import Way, grouped
+from verifier.plant.table import Aspect
+
+
+class Promises:
+    """A promise lasts while some route holds its way. One at speed also ends when a train enters."""
+
+    def __init__(self, track: Track, rows: Sequence[Row]) -> None:
+        self.track = track
+        self.rows = rows
+        holds = grouped(((row.route.aspect, way), hold) for row in rows for way, hold in row.hold_of.items())
+        self._held = {key: any_of(terms) for key, terms in holds.items()}
+        self._promised = {(aspect, way): on_way(f"promised {aspect}", way) for aspect, way in holds}
+        self._way_of = {variable: way for way, variable in track.train.items()}
+        self.released_on_arrival = {
+            way for row in rows if row.whole for way in row.hold_of if way.section == row.route.clear[-1]
+        }
+
+    def held(self, aspect: Aspect, way: Way) -> Term:
+        """A route of this aspect holds the way's section, and is meant to run over the way."""
+        return self._held.get((aspect, way), FALSE)
+
+    def promised(self, aspect: Aspect, way: Way) -> Term:
+        return self._promised.get((aspect, way), FALSE)
+
+    def made_by(self, row: Row) -> list[Term]:
+        return [self.promised(row.route.aspect, way) for way in row.hold_of]
+
+    def needs(self, aspect: Aspect, way: Way) -> list[Term]:
+        """What keeps a promise standing."""
+        held = self.held(aspect, way)
+        rear = self.track.layout.ways_to[way.start][0]
+        if way in self.released_on_arrival and rear.section == way.section:
+            held |= self.track.occupied[way.section]
+        with_overlap = self._with_overlap.get(way, ()) if aspect is Aspect.PROCEED else ()
+        return [held, any_of(with_overlap) if with_overlap else TRUE]
+
+    @cached_property
+    def _with_overlap(self) -> dict[Way, tuple[Term, ...]]:
+        """For the way into a berth with an overlap beyond, each route's hold on both."""
+        layout = self.track.layout
+        entries = {way for overlap in self.track.plant.rules.overlaps for way in layout.run_in(overlap.signal)}
+        return grouped(
+            (way, hold & (row.overlap if row.route.overlap else TRUE))
+            for row in self.rows
+            for way, hold in row.hold_of.items()
+            if way in entries and row.route.aspect is Aspect.PROCEED
+        )
+
+    @cached_property
+    def latches(self) -> Latches:
+        latches = Latches()
+        for (aspect, way), promise in self._promised.items():
+            latches.add(promise, self.needs(aspect, way))
+        return latches
+
+    def kept_by(self, action: Action) -> Updates:
+        """The promises that end because a train comes onto their track."""
+        plant, ended = self.track.plant, []
+        for variable, value in action.updates.items():
+            if value is TRUE and (way := self._way_of.get(variable)):
+                ways = plant.layout.ways_on[way.piece] if way.section in plant.call_on_sections else (way,)
+                ended += [self.promised(Aspect.PROCEED, other) for other in ways]
+        return {promise: FALSE for promise in ended if promise is not FALSE}

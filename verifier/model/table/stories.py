@@ -1,0 +1,80 @@
+"""The few events among which to look for a run: to use a route, or to show what an omission leads to."""
+
+from collections.abc import Iterable, Sequence
+
+from verifier.model.controller import Goal, Story
+from verifier.plant.claims import Fact, atoms
+from verifier.plant.events import Event, Field, Panel
+from verifier.plant.layout import Lie, Setting, Way
+from verifier.plant.omissions import Omission
+from verifier.plant.plant import Plant
+from verifier.plant.properties import Property
+from verifier.plant.table import Aspect, Route, Table
+
+
+def story_of_goal(plant: Plant, table: Table, goal: Goal) -> Story:
+    if goal.property is Property.ROUTE_USABLE:
+        routes = [table.route[goal.name]]
+    else:
+        (claim,) = (claim for claim in plant.reachables if claim.title == goal.name)
+        named = {(atom.fact, atom.name) for atom in atoms(claim.expression)}
+        routes = [r for r in table.routes if (Fact.SET, r.name) in named or (Fact.PROCEED, r.entrance) in named]
+    settings = [lock.setting for route in routes for lock in route.switches]
+    by_hand = [Event(Field.HAND, *setting) for setting in settings if setting.switch in plant.hand_thrown]
+    return Story(
+        moves=(*by_hand, *(Event(Panel.SET, route.name) for route in routes)),
+        eager=(
+            *(Event(Field.ARRIVE, s.switch) for s in settings),
+            *(Event(Panel.CLEAR, r.name) for r in routes),
+        ),
+    )
+
+
+def story_of_omission(plant: Plant, table: Table, omission: Omission) -> Story:
+    """Short trains run over the routes concerned, while the switches concerned are thrown at will."""
+    layout = plant.layout
+    routes = [table.route[name] for name in omission.routes]
+    routes += _feeders(plant, table, routes)
+    ways = [way for route in routes for way in (*layout.berths.get(route.entrance, ()), *plant.paths[route.name])]
+    near = [way for section in omission.sections for way in layout.ways_in[section]]
+    moves = [Event(Panel.SET, route.name) for route in routes]
+    moves += [_throw(plant, setting) for switch in omission.switches for setting in Setting.both(switch)]
+    moves += [_throw(plant, s) for route in routes for s in route.settings if s.switch in plant.hand_thrown]
+    standing = [
+        *(route.entrance for route in routes),
+        *(layout.berth_of[w] for w in near if w in layout.berth_of),
+    ]
+    moves += [Event(Field.STAND, signal) for signal in standing]
+    moves += [Event(Field.ADVANCE, *way.start) for way in ways]
+    moves += [
+        Event(Field.ENTER, node) for way in (*ways, *near) for node in (way.entry, way.exit) if node in layout.inlets
+    ]
+    moves += [Event(kind, r.name) for r in routes for kind in (Panel.CANCEL, Panel.EXPIRE, Panel.RELEASE_OVERLAP)]
+    moves += [Event(Field.LOSE_SHUNT, section) for section in omission.sections]
+    moves += (
+        [Event(Panel.EMERGENCY, table.emergency.lever, Lie.REVERSE)] if table.emergency and omission.emergency else []
+    )
+    sections = frozenset(way.section for way in (*ways, *near))
+    return Story(tuple(moves), tuple(_eager(routes, ways, omission.switches)), sections)
+
+
+def _feeders(plant: Plant, table: Table, routes: Sequence[Route]) -> list[Route]:
+    """A route that brings a train to each entrance at which none can stand from the start."""
+    bare = dict.fromkeys(route.entrance for route in routes if route.entrance not in plant.layout.berths)
+    feeding = ([route for route in table.routes if route.exit == signal] for signal in bare)
+    return [min(found, key=lambda route: len(route.clear)) for found in feeding if found]
+
+
+def _throw(plant: Plant, setting: Setting) -> Event:
+    return Event(Field.HAND if setting.switch in plant.hand_thrown else Panel.THROW, *setting)
+
+
+def _eager(routes: Sequence[Route], ways: Sequence[Way], switches: Iterable[str]) -> Iterable[Event]:
+    yield from (Event(Field.ARRIVE, lock.setting.switch) for route in routes for lock in route.switches)
+    yield from (Event(Field.ARRIVE, switch) for switch in switches)
+    yield from (Event(Field.FOLLOW, *way.start) for way in ways)
+    for route in routes:
+        yield from (Event(Panel.RELEASE, section) for section in route.clear)
+        yield Event(Panel.RELEASE_WHOLE, route.name)
+        yield Event(Panel.CLEAR, route.name)
+        yield from (Event(Field.ACCEPT, route.entrance, aspect) for aspect in (Aspect.PROCEED, Aspect.RESTRICTING))

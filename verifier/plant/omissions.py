@@ -1,0 +1,34 @@
+"""A place where the logic seems to fall short of what the layout calls for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from verifier.plant.events import Event
+from verifier.plant.place import Place
+
+if TYPE_CHECKING:
+    from verifier.plant.plant import Plant
+
+
+@dataclass(frozen=True, eq=False)
+class Omission:
+    """Only a suspicion. It is a fault if it leads to a hazard that `mend` stops, and else a warning.
+
+    `routes`, `switches` and `sections` say where to look for that hazard.
+    """
+
+    place: Place
+    fault: str
+    """Such as: route 2R-east does not list 2L-west as a conflict."""
+    fix: str
+    """Such as: add 2L-west to the conflicts of 2R-east."""
+    mend: Callable[["Plant"], "Plant"]
+    remark: tuple[Event, str] | None = None
+    """The step of a trace at which the omission tells, and what to say beside it."""
+    routes: tuple[str, ...] = ()
+    switches: tuple[str, ...] = ()
+    sections: tuple[str, ...] = ()
+    emergency: bool = False
+    covered: bool = False
+    """Whether other locking seems to make up for it, so that it is looked into last."""

@@ -1,0 +1,66 @@
+"""What the layout and its rules call for in a row that runs over a given path."""
+
+from collections.abc import Iterator
+
+from verifier.plant.layout import grouped
+from verifier.plant.paths import Path, needs_of
+from verifier.plant.plant import Plant
+from verifier.plant.rules import Condition
+from verifier.plant.table import Aspect, Check, Lock, Route, Table
+
+
+def _left_open(condition: Condition, path: Path) -> Condition | None:
+    """What the path's own switches leave of a condition; None if they rule it out."""
+    own = needs_of(path)
+    return None if any(s.other in own for s in condition) else tuple(s for s in condition if s not in own)
+
+
+def locks_required(plant: Plant, route: Route, path: Path) -> list[Lock]:
+    """The switches run over, the traffic levers, and flank protection."""
+    locks = [Lock(need) for way in path for need in (way.needs, plant.traffic_needs.get(way)) if need]
+    sections = {way.section for way in path}
+    for flank in plant.rules.flanks:
+        when = _left_open(flank.when, path) if flank.section in sections else None
+        if when is not None and not any(setting.other in route.settings for setting in when):
+            locks += [Lock(need, when) for need in flank.needs]
+    return list(dict.fromkeys(locks))
+
+
+def fouling_required(plant: Plant, path: Path) -> Iterator[Check]:
+    sections = {way.section for way in path}
+    for rule in plant.rules.foulings:
+        if rule.fouls in sections and (when := _left_open(rule.when, path)) is not None:
+            yield Check(rule.section, when)
+
+
+def overlap_required(plant: Plant, route: Route) -> tuple[str, ...]:
+    overlaps = plant.rules.overlaps if route.aspect is Aspect.PROCEED else ()
+    return next((overlap.sections for overlap in overlaps if overlap.signal == route.exit), ())
+
+
+def conflicts_required(plant: Plant, table: Table) -> dict[str, list[str]]:
+    """For each route, the others that share its track or its overlap, or foul it."""
+    paths, routes = plant.paths, table.routes
+    on_piece = grouped((way.piece, route.name) for route in routes for way in paths[route.name])
+    in_section = grouped((way.section, route.name) for route in routes for way in paths[route.name])
+    rivals = {route.name: set[str]().union(*(on_piece[way.piece] for way in paths[route.name])) for route in routes}
+
+    def part(one: str, other: str) -> None:
+        rivals[one].add(other)
+        rivals[other].add(one)
+
+    for route in routes:
+        for name in (name for section in overlap_required(plant, route) for name in in_section.get(section, ())):
+            if all(way.start != plant.layout.joint_of[route.exit] for way in paths[name]):
+                part(route.name, name)
+        for section, when in fouling_required(plant, paths[route.name]):
+            for name in in_section.get(section, ()):
+                if _left_open(when, paths[name]) is not None:
+                    part(route.name, name)
+    restricting = grouped((route.entrance, route.name) for route in routes if route.aspect is Aspect.RESTRICTING)
+    for pair in plant.rules.switching_pairs:
+        for one, other in (pair.signals, pair.signals[::-1]):
+            for name in restricting.get(one, ()):
+                rivals[name].difference_update(restricting.get(other, ()))
+    order = {route.name: index for index, route in enumerate(routes)}
+    return {name: sorted(others - {name}, key=order.__getitem__) for name, others in rivals.items()}

@@ -1,0 +1,339 @@
+"""Compares each row of a table with what the layout calls for.
+
+Nothing here decides a verdict. It says where to look for a counterexample, which cell to blame for
+one, and what to warn of in a plant that is proved.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from verifier.plant.events import Event, Panel
+from verifier.plant.layout import Setting
+from verifier.plant.omissions import Omission
+from verifier.plant.paths import Path, sections_of
+from verifier.plant.place import listing
+from verifier.plant.plant import Plant
+from verifier.plant.requirements import conflicts_required, fouling_required, locks_required, overlap_required
+from verifier.plant.table import Aspect, Check, Column, Delay, ElectricLock, Lock, Route, Table
+
+Edit = Callable[[Any], Any]
+
+
+def omissions(plant: Plant, table: Table) -> Iterator[Omission]:
+    required = conflicts_required(plant, table)
+    for route in table.routes:
+        row = _Row(plant, table, route)
+        yield from (*row.switches(), *row.sections(), *row.beside(), *row.approach())
+        listed = set(table.conflicts[route.name])
+        yield from (row.conflict(table.route[other]) for other in required[route.name] if other not in listed)
+    yield from _statements(plant, table)
+
+
+def _with_table(plant: Plant, **changes: Any) -> Plant:
+    return replace(plant, table=replace(plant.table, **changes)) if plant.table else plant
+
+
+def _with_cell(name: str, field: str, edit: Edit, plant: Plant) -> Plant:
+    routes = plant.table.routes if plant.table else ()
+    edited = (replace(r, **{field: edit(getattr(r, field))}) if r.name == name else r for r in routes)
+    return _with_table(plant, routes=tuple(edited))
+
+
+class _Row:
+    def __init__(self, plant: Plant, table: Table, route: Route) -> None:
+        self.plant, self.table, self.route = plant, table, route
+        self.name = route.name
+        self.path: Path = plant.paths[route.name]
+
+    def _omission(
+        self, column: Column, item: str, fault: str, fix: str, edit: Edit, at: Panel, **more: Any
+    ) -> Omission:
+        more.setdefault("routes", (self.name,))
+        mend = partial(_with_cell, self.name, column.value.replace(" ", "_"), edit)
+        remark = (Event(at, self.name), f"its row {fault}")
+        return Omission(self.route.origin.of(column, item), f"route {self.name} {fault}", fix, mend, remark, **more)
+
+    def _rivals(self, sections: Iterable[str]) -> tuple[str, ...]:
+        """This route, and a few others that could bring a train to those sections by another way."""
+        wanted = set(sections)
+        others = [r for r in self.table.routes if r.entrance != self.route.entrance and not wanted.isdisjoint(r.clear)]
+        return (self.name, *(route.name for route in sorted(others, key=lambda route: len(route.clear))[:2]))
+
+    def switches(self) -> Iterator[Omission]:
+        for lock in locks_required(self.plant, self.route, self.path):
+            setting, switch = lock.setting, lock.setting.switch
+            if setting in self.route.settings or lock in self.route.switches:
+                continue
+            written = f"{setting} when {' and '.join(map(str, lock.when))}" if lock.when else str(setting)
+            if setting.other in self.route.settings:
+                fault = f"lists switch {switch} {setting.other.lie}, not {setting.lie}"
+                fix = f"change {setting.other} to {written} in the switches of {self.name}"
+            else:
+                fault, fix = f"does not list switch {switch}", f"add {written} to the switches of {self.name}"
+            thrown = (switch, *(s.switch for s in lock.when))
+            yield self._omission(
+                Column.SWITCHES, switch, fault, fix, partial(_with_lock, lock), Panel.SET, switches=thrown
+            )
+
+    def sections(self) -> Iterator[Omission]:
+        clear, proper = self.route.clear, sections_of(self.path)
+        missing = [section for section in dict.fromkeys(proper) if section not in clear]
+        strays = [section for section in clear if section not in proper]
+        for section in missing:
+            slip = strays[0] if len(missing) == len(strays) == 1 else ""
+            fix = f"change {slip} to {section} in" if slip else f"add {section} to"
+            yield self._omission(
+                Column.CLEAR,
+                slip,
+                f"does not list section {section}",
+                f"{fix} the clear sections of {self.name}",
+                partial(_with_section, proper, section, slip),
+                Panel.CLEAR,
+                sections=(section,),
+            )
+        in_order = tuple(section for section in proper if section in clear)
+        if tuple(s for s in clear if s in proper) != in_order or (not missing and clear[: len(proper)] != proper):
+            fix = f"list the clear sections of {self.name} in running order: {' '.join(in_order + tuple(strays))}"
+            switches = tuple(way.needs.switch for way in self.path if way.needs)
+            fault = "does not list its sections in running order"
+            yield self._omission(
+                Column.CLEAR,
+                "",
+                fault,
+                fix,
+                lambda old: _ordered(proper, old),
+                Panel.SET,
+                switches=switches,
+                routes=self._rivals(proper),
+            )
+        exempt = {s for rule in self.plant.rules.call_ons if rule.signal == self.route.entrance for s in rule.sections}
+        for section in self.route.occupied:
+            if section not in exempt or self.route.aspect is not Aspect.RESTRICTING:
+                fault = f"lets {section} be occupied, with no call-on declared and restricting aspect for it"
+                fix = f"take {section} out of the occupied sections of {self.name}"
+                yield self._omission(
+                    Column.OCCUPIED,
+                    section,
+                    fault,
+                    fix,
+                    partial(_without, section),
+                    Panel.CLEAR,
+                    sections=(section,),
+                )
+
+    def beside(self) -> Iterator[Omission]:
+        """Fouling sections and the overlap."""
+        route, name = self.route, self.name
+        for check in fouling_required(self.plant, self.path):
+            if (
+                check not in route.fouling
+                and Check(check.section) not in route.fouling
+                and check.section not in route.clear
+            ):
+                fault, fix = (
+                    f"does not list the fouling section {check.section}",
+                    f"add {check.section} to the fouling of {name}",
+                )
+                more = {
+                    "sections": (check.section,),
+                    "switches": tuple(s.switch for s in check.when),
+                    "routes": self._rivals([check.section]),
+                }
+                yield self._omission(Column.FOULING, "", fault, fix, partial(_plus, check), Panel.CLEAR, **more)
+        overlap = overlap_required(self.plant, route)
+        layout = self.plant.layout
+        switches = tuple(layout.worked_by[p.name] for s in overlap for p in layout.sections[s] if p.moves)
+        more = {"sections": overlap, "switches": switches, "routes": self._rivals(overlap)} if overlap else {}
+        for section in overlap:
+            if section not in route.overlap:
+                fault, fix = (
+                    f"does not list {section} in its overlap",
+                    f"add {section} to the overlap of {name}",
+                )
+                yield self._omission(Column.OVERLAP, "", fault, fix, partial(_plus, section), Panel.SET, **more)
+        for switch in dict.fromkeys(switches):
+            if not any(setting.switch == switch for setting in route.settings):
+                fault, fix = (
+                    f"does not list switch {switch}, in its overlap",
+                    f"add {switch} to the switches of {name}",
+                )
+                yield self._omission(
+                    Column.SWITCHES,
+                    "",
+                    fault,
+                    fix,
+                    partial(_plus, Lock(Setting.both(switch)[0])),
+                    Panel.SET,
+                    **more,
+                )
+        if overlap and route.overlap_time is not None and not self.plant.rules.outlasts_stopping(route.overlap_time):
+            enough = self.plant.rules.stopping_time or 120
+            fault = f"gives {route.overlap_time:g} s for the overlap, but a train needs {enough:g} s to stop"
+            fix = f"raise the overlap time of {name} to {enough:g} s or more"
+            yield self._omission(Column.OVERLAP_TIME, "", fault, fix, lambda _: enough, Panel.RELEASE_OVERLAP, **more)
+
+    def approach(self) -> Iterator[Omission]:
+        route, name, rules = self.route, self.name, self.plant.rules
+        rear = self.plant.layout.ways_to[self.path[0].start][0].section
+        short = route.time is None or not rules.outlasts_stopping(route.time)
+        blind = route.approach and rear not in route.approach
+        if not self.table.timed or not (short or blind):
+            return
+        switches = tuple(way.needs.switch for way in self.path if way.needs)
+        more = {"switches": switches, "routes": (name,) if switches else self._rivals(route.clear)}
+        enough = rules.stopping_time or 120
+        if blind:
+            wrong = route.approach[0] if len(route.approach) == 1 else ""
+            fix = f"change {wrong} to {rear} in" if wrong else f"add {rear} to"
+            fault = f"does not list {rear}, in rear of {route.entrance}, as its approach"
+            yield self._omission(
+                Column.APPROACH,
+                wrong,
+                fault,
+                f"{fix} the approach of {name}",
+                partial(_plus, rear),
+                Panel.CANCEL,
+                **more,
+            )
+        if route.time is None:
+            fix = f"give {name} a time of {enough:g} s or more"
+            yield self._omission(Column.TIME, "", "has no time locking", fix, lambda _: enough, Panel.CANCEL, **more)
+        elif short:
+            fault = f"gives {route.time:g} s, but a train needs {enough:g} s to stop"
+            fix = f"raise the time of {name} to {enough:g} s or more"
+            yield self._omission(Column.TIME, "", fault, fix, lambda _: enough, Panel.EXPIRE, **more)
+
+    def conflict(self, other: Route) -> Omission:
+        fault, fix = f"does not list {other.name}", f"add {other.name} to the conflicts of {self.name}"
+        more = {"routes": (self.name, other.name), "covered": self._switches_keep_apart(other)}
+        omission = self._omission(Column.CONFLICTS, "", fault, fix, partial(_plus, other.name), Panel.SET, **more)
+        return replace(omission, fault=f"{omission.fault} as a conflict")
+
+    def _switches_keep_apart(self, other: Route) -> bool:
+        """The other route holds a switch against this one for as long as they could meet."""
+        mine, own = set(self.route.settings), self.plant.own_sections
+        against = [setting.switch for setting in other.settings if setting.other in mine]
+        if not against or other.overlap or self.route.overlap:
+            return False
+        pieces, ways = {way.piece for way in self.path}, set(self.path)
+        meeting = {way.section for way in self.plant.paths[other.name] if way.piece in pieces and way not in ways}
+        last = max((index for index, section in enumerate(other.clear) if section in meeting), default=0)
+        return other.release.value == "whole" or any(
+            not set(own[switch]).isdisjoint(other.clear[last:]) or set(own[switch]).isdisjoint(other.clear)
+            for switch in against
+        )
+
+
+def _plus(item: object, cell: tuple[object, ...]) -> tuple[object, ...]:
+    return (*cell, item)
+
+
+def _without(item: object, cell: tuple[object, ...]) -> tuple[object, ...]:
+    return tuple(entry for entry in cell if entry != item)
+
+
+def _with_lock(lock: Lock, cell: tuple[Lock, ...]) -> tuple[Lock, ...]:
+    return (*(entry for entry in cell if entry != Lock(lock.setting.other)), lock)
+
+
+def _with_section(proper: tuple[str, ...], section: str, slip: str, cell: tuple[str, ...]) -> tuple[str, ...]:
+    return _ordered(proper, (*(name for name in cell if name != slip), section))
+
+
+def _ordered(proper: tuple[str, ...], cell: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in proper if name in cell) + tuple(name for name in cell if name not in proper)
+
+
+def _statements(plant: Plant, table: Table) -> Iterator[Omission]:
+    """What goes with the table: the switch table, electric locks, the emergency lever, release delays."""
+
+    def over(switch: str) -> tuple[str, ...]:
+        """A few routes over the switch, by different ways."""
+        users = {
+            tuple(way for way in path if way.needs and way.needs.switch == switch): name
+            for name, path in plant.paths.items()
+        }
+        return tuple(name for ways, name in users.items() if ways)[:6]
+
+    for row in table.detectors:
+        if missing := [section for section in plant.own_sections[row.switch] if section not in row.sections]:
+            fault = f"the switch table does not list {listing(missing)} for switch {row.switch}"
+            fix = f"add {listing(missing)} to the detector sections of switch {row.switch}"
+            yield Omission(
+                row.place,
+                fault,
+                fix,
+                partial(_with_detector, row.switch, missing),
+                None,
+                over(row.switch),
+                (row.switch,),
+            )
+    for hand in plant.rules.hand_throws:
+        if all(lock.switch != hand.switch for lock in table.electric_locks):
+            mend = partial(_with_entry, "electric_locks", ElectricLock(hand.switch, hand.place))
+            fault, fix = (
+                f"hand-throw switch {hand.switch} has no electric lock",
+                f"add the line `electric lock {hand.switch}`",
+            )
+            yield Omission(hand.place, fault, fix, mend, None, over(hand.switch), (hand.switch,))
+    if lever := table.emergency:
+        for signal in plant.layout.signal if lever.signals is not None else ():
+            routes = tuple(route.name for route in table.routes if signal in (route.entrance, *route.via))[:1]
+            if routes and signal not in (lever.signals or ()):
+                fault, fix = (
+                    f"the emergency lever does not hold {signal}",
+                    f"add {signal} to the signals that it holds",
+                )
+                yield Omission(
+                    lever.place,
+                    fault,
+                    fix,
+                    partial(_with_emergency, "signals", signal),
+                    None,
+                    routes,
+                    emergency=True,
+                )
+        for switch in plant.layout.switches if lever.switches is not None else ():
+            if switch not in (lever.switches or ()):
+                fault, fix = (
+                    f"the emergency lever does not lock {switch}",
+                    f"add {switch} to the switches that it locks",
+                )
+                mend = partial(_with_emergency, "switches", switch)
+                yield Omission(lever.place, fault, fix, mend, None, (), (switch,), emergency=True)
+    if exposed := plant.losing_shunt:
+        loss = plant.rules.loss_of_shunt or 0
+        place = table.delays[0].place if table.delays else table.place
+        section = min(exposed, key=lambda name: not any(piece.moves for piece in plant.layout.sections[name]))
+        routes = tuple(route.name for route in table.routes if section in route.clear)[:2]
+        switches = tuple(way.needs.switch for way in plant.layout.ways_in[section] if way.needs)
+        where = "" if len(exposed) == len(plant.layout.sections) else f" on {' '.join(exposed)}"
+        fault, fix = (
+            f"no release delay outlasts a loss of shunt of {loss:g} s{where}",
+            f"write `release delay {loss:g} s{where}`",
+        )
+        mend = partial(_with_entry, "delays", Delay(loss, exposed, place))
+        yield Omission(place, fault, fix, mend, None, routes, switches, (section,))
+
+
+def _extended(record: Any, field: str, entry: object) -> Any:
+    return replace(record, **{field: (*getattr(record, field), entry)})
+
+
+def _with_entry(field: str, entry: object, plant: Plant) -> Plant:
+    return _with_table(plant, **{field: (*getattr(plant.table, field), entry)})
+
+
+def _with_detector(switch: str, sections: list[str], plant: Plant) -> Plant:
+    rows = plant.table.detectors if plant.table else ()
+    return _with_table(
+        plant,
+        detectors=tuple(replace(r, sections=(*r.sections, *sections)) if r.switch == switch else r for r in rows),
+    )
+
+
+def _with_emergency(field: str, name: str, plant: Plant) -> Plant:
+    lever = plant.table.emergency if plant.table else None
+    return _with_table(plant, emergency=_extended(lever, field, name)) if lever else plant

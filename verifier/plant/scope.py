@@ -1,0 +1,16 @@
+"""What a proof of a plant covers."""
+
+from dataclasses import dataclass, field
+
+from verifier.plant.place import Problem
+from verifier.plant.properties import Property
+
+
+@dataclass
+class Scope:
+    """`unchecked` gives the reason for each property that the plant says too little to decide."""
+
+    properties: list[Property]
+    unchecked: dict[Property, str] = field(default_factory=dict)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)

@@ -1,0 +1,52 @@
+"""The report that programs read. Keys may be added to schema 1, but none is removed or changed."""
+
+import json
+from typing import Any
+
+from verifier.plant.place import Place, Problem
+from verifier.report.outcome import Outcome
+from verifier.results import Report, Result
+
+SCHEMA = 1
+
+
+def render(outcome: Outcome) -> str:
+    document = {
+        "schema": SCHEMA,
+        "verdict": outcome.verdict,
+        "plants": [_plant(report) for report in outcome.reports],
+        "errors": [_problem(error) for error in outcome.errors],
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def _plant(report: Report) -> dict[str, Any]:
+    return {
+        "name": report.name,
+        "file": report.file,
+        "verdict": report.verdict,
+        "assumptions": report.assumptions,
+        "warnings": [_problem(warning) for warning in report.warnings],
+        "results": [_result(result) for result in report.results],
+    }
+
+
+def _result(result: Result) -> dict[str, Any]:
+    return {
+        "property": result.property,
+        "subjects": result.subjects,
+        "verdict": result.verdict,
+        "message": result.message,
+        "where": _place(result.where) if result.where else None,
+        "fix": result.fix or None,
+        "trace": [{"event": step.event, "changes": dict(step.changes), "note": step.note} for step in result.trace],
+    }
+
+
+def _problem(problem: Problem) -> dict[str, Any]:
+    return {"where": _place(problem.place), "message": problem.message}
+
+
+def _place(place: Place) -> dict[str, Any]:
+    cell = {"cell": place.cell} if place.cell else {}
+    return {"file": place.file, "line": place.line, "column": place.column, **cell}

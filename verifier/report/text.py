@@ -1,0 +1,73 @@
+"""The report that people read."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from verifier.plant.layout import grouped
+from verifier.plant.place import listing
+from verifier.results import Report, Result, Verdict
+
+STYLES = {
+    Verdict.PROVED: "green",
+    Verdict.VIOLATED: "bold red",
+    Verdict.UNDECIDED: "yellow",
+    Verdict.NOT_CHECKED: "dim",
+}
+_WIDEST_EVENT = 48
+
+
+class Line(NamedTuple):
+    """A line of the report, and how a terminal may colour it."""
+
+    text: str
+    style: str = ""
+
+
+def render(report: Report) -> str:
+    return "".join(f"{line.text}\n" for line in lines(report))
+
+
+def lines(report: Report) -> Iterator[Line]:
+    for text, style in _lines(report):
+        yield Line("".join(c if c.isprintable() else repr(c)[1:-1] for c in text), style)
+
+
+def _lines(report: Report) -> Iterator[Line]:
+    yield Line(f"{report.name} ({report.file})", "bold")
+    violations = [result for result in report.results if result.verdict is Verdict.VIOLATED]
+    for violation in violations:
+        yield Line("")
+        yield from violation_lines(violation)
+    yield Line("")
+    others = (result for result in report.results if result.verdict is not Verdict.VIOLATED)
+    for (verdict, message), names in grouped(((r.verdict, r.message), _title(r)) for r in others).items():
+        if verdict is Verdict.PROVED:
+            yield from (Line(f"{verdict:<12}{name}", STYLES[verdict]) for name in names)
+        else:
+            what = names[0] if len(names) == 1 else f"{len(names)} properties" if len(names) > 6 else listing(names)
+            yield Line(f"{verdict:<12}{what}: {message}", STYLES[verdict])
+    yield from (Line(f"{'assumed':<12}{assumption}") for assumption in report.assumptions)
+    yield from (Line(f"{'warning':<12}{warning}", "yellow") for warning in report.warnings)
+    count = f", {len(violations)} violation{'s' * (len(violations) > 1)}" if violations else ""
+    yield Line(f"{report.verdict.upper()} {report.name}{count}", f"bold {STYLES[report.verdict]}")
+
+
+def _title(result: Result) -> str:
+    return " ".join([result.property, *(f'"{subject}"' for subject in result.subjects)])
+
+
+def violation_lines(result: Result) -> Iterator[Line]:
+    yield Line(f"VIOLATED {result.property}: {result.message}", STYLES[Verdict.VIOLATED])
+    width = min(max((len(step.event) for step in result.trace), default=0), _WIDEST_EVENT) + 4
+    for number, step in enumerate(result.trace, 1):
+        note = f"{step.note}  <- hazard".strip() if number == len(result.trace) else step.note
+        yield Line(f"{number:>3}  {step.event + '  ':<{width}}{note}".rstrip())
+    if result.where:
+        yield Line(f"  {result.where.row}: {result.fix or 'see here'}", "cyan")
+
+
+def summary(reports: Sequence[Report]) -> Line:
+    counts = Counter(report.verdict for report in reports)
+    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+    return Line(f"{len(reports)} plants: {tally}", "bold")

@@ -1,0 +1,9 @@
+"""Relay circuits in the simulator."""
+
+from verifier.plant.circuits import Circuits
+from verifier.plant.plant import Plant
+from verifier.simulator.logic import Logic
+
+
+def circuit_logic(plant: Plant, circuits: Circuits) -> Logic:
+    raise NotImplementedError

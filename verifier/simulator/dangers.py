@@ -1,0 +1,201 @@
+"""Judges one moment against the layout and its rules."""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+from verifier.plant.layout import Joint, Kind, Piece
+from verifier.plant.place import Place, listing
+from verifier.plant.properties import Property
+from verifier.plant.rules import Overlap
+from verifier.simulator.logic import Logic
+from verifier.simulator.movements import Movement, Source, movements
+from verifier.simulator.state import Danger, State
+
+
+class Judge:
+    def __init__(self, logic: Logic, state: State) -> None:
+        self.logic, self.state = logic, state
+        self.plant, self.layout, self.rules = logic.plant, logic.plant.layout, logic.plant.rules
+        self.movements = movements(logic, state)
+        self.signalled = [movement for movement in self.movements if movement.source is Source.SIGNAL]
+        self.granted = [movement for movement in self.movements if movement.source is not Source.OVERRUN]
+        self.loops = [(ways[0], ways[-1]) for ways in logic.loops(state)]
+
+    def dangers(self) -> Iterator[Danger]:
+        for one, other in combinations(self.signalled, 2):
+            yield from self._signals_meet(one, other)
+        showing = {movement.signal for movement in self.signalled}
+        for movement in self.movements:
+            if movement.source is Source.SIGNAL:
+                yield from self._signal_proves_route(movement)
+            elif movement.source is Source.OVERRUN and movement.signal not in showing:
+                yield from self._approach_locked(movement)
+        yield from self._switches_locked()
+        yield from self._crossings()
+        yield from self._flanks()
+        yield from self._foulings()
+        for overlap in self.rules.overlaps:
+            yield from self._overlap(overlap)
+        yield from self._traffic()
+        for claim in self.plant.invariants:
+            if not self.logic.value(self.state, claim.expression):
+                yield Danger(Property.INVARIANT, f'"{claim.title}" does not hold', (claim.title,), claim.place)
+
+    def _danger(
+        self, property: Property, message: str, involved: Iterable[Movement], where: Place, *more: str
+    ) -> Danger:
+        subjects = [name for movement in involved for name in self._subjects(movement)]
+        return Danger(property, message, tuple(dict.fromkeys([*subjects, *more])), where)
+
+    def _subjects(self, movement: Movement) -> Iterable[str]:
+        if movement.signal:
+            return self.logic.subjects(self.state, movement.signal)
+        return self.logic.culprits(self.state, movement.train.head.section) if movement.train else ()
+
+    def _piece(self, joint: Joint) -> Piece:
+        return self.layout.piece[joint.piece]
+
+    def _meetings(self, one: Movement, other: Movement) -> Iterator[tuple[Joint, Joint]]:
+        """Where two movements are to enter one piece from different sides, and no loop explains it."""
+        for a in one.joints:
+            for b in other.joints:
+                if a.piece == b.piece and a != b and not self._is_loop(a, b):
+                    yield a, b
+
+    def _is_loop(self, one: Joint, other: Joint) -> bool:
+        return any({first.start, last.start} == {one, other} for first, last in self.loops)
+
+    def _signals_meet(self, one: Movement, other: Movement) -> Iterator[Danger]:
+        names = {one.signal, other.signal}
+        switching = one.at_sight and other.at_sight and any(set(p.signals) == names for p in self.rules.switching_pairs)
+        for a, b in self._meetings(one, other):
+            piece = self._piece(a)
+            head_on = any(way.start == a and way.exit == b.node for way in one.ways)
+            if head_on and not switching:
+                message = f"{one.signal} and {other.signal} show proceed over {piece.section} together"
+                yield self._danger(Property.NO_OPPOSING_SIGNALS, message, (one, other), piece.place)
+            elif not head_on:
+                message = f"{one.signal} and {other.signal} show proceed over {piece.kind} {piece.name} together"
+                yield self._danger(Property.NO_CONFLICTING_SIGNALS, message, (one, other), piece.place)
+
+    def _broken(self, joint: Joint) -> str | None:
+        """Why a train cannot pass the joint, if it cannot."""
+        if any(self.state.detected(way.needs) for way in self.layout.ways_from[joint]):
+            return None
+        piece = self._piece(joint)
+        moving = self.layout.worked_by[piece.name] in self.state.moving
+        return f"{piece.kind} {piece.name} {'is moving' if moving else 'lies against it'}"
+
+    def _obstructed(self, joint: Joint) -> str | None:
+        _, way = self.state.on_piece.get(joint.piece, (None, None))
+        if way is None or any(first == way and last.start == joint for first, last in self.loops):
+            return None
+        return f"{way.section} is occupied"
+
+    def _signal_proves_route(self, movement: Movement) -> Iterator[Danger]:
+        exempt = {s for rule in self.rules.call_ons if rule.signal == movement.signal for s in rule.sections}
+        aspect = "a restricting aspect" if movement.at_sight else "proceed"
+        for joint in movement.joints:
+            called_on = movement.at_sight and self._piece(joint).section in exempt
+            if fault := self._broken(joint) or (None if called_on else self._obstructed(joint)):
+                message = f"{movement.signal} shows {aspect} while {fault}"
+                yield self._danger(Property.SIGNAL_PROVES_ROUTE, message, [movement], self._piece(joint).place)
+
+    def _approach_locked(self, movement: Movement) -> Iterator[Danger]:
+        start = f"{movement.name} may be unable to stop at {movement.signal}"
+        for joint in movement.joints:
+            if fault := self._broken(joint) or (None if movement.at_sight else self._obstructed(joint)):
+                yield self._danger(
+                    Property.APPROACH_LOCKED, f"{start}, and {fault}", [movement], self._piece(joint).place
+                )
+        for rival in () if movement.at_sight else self.granted:
+            for joint, _ in self._meetings(movement, rival):
+                message = f"{start}, and {self._piece(joint).section} is given to {rival.name}"
+                yield self._danger(Property.APPROACH_LOCKED, message, (movement, rival), self._piece(joint).place)
+
+    def _switches_locked(self) -> Iterator[Danger]:
+        for switch in sorted(self.state.moving):
+            for piece in self.layout.switches[switch]:
+                start = f"{piece.kind} {piece.name} moves"
+                if piece.name in self.state.on_piece:
+                    message = f"{start} under train {self.state.on_piece[piece.name][0].number}"
+                    culprits = self.logic.culprits(self.state, piece.section)
+                    yield Danger(Property.SWITCH_LOCKED, message, (*culprits, switch), piece.place)
+                for movement in self.granted:
+                    if any(joint.piece == piece.name for joint in movement.joints):
+                        how = (
+                            f"ahead of {movement.name}"
+                            if movement.train
+                            else f"while {movement.signal} shows proceed over it"
+                        )
+                        yield self._danger(Property.SWITCH_LOCKED, f"{start} {how}", [movement], piece.place, switch)
+
+    def _crossings(self) -> Iterator[Danger]:
+        holders: list[tuple[Joint, str, list[Movement]]] = [(j, m.name, [m]) for m in self.movements for j in m.joints]
+        holders += [(way.start, f"train {train.number}", []) for train, way in self.state.on_piece.values()]
+        holders = [holder for holder in holders if self._piece(holder[0]).kind in (Kind.CROSSING, Kind.FROG)]
+        for (a, one, involved), (b, other, more) in combinations(holders, 2):
+            piece = self._piece(a)
+            if (
+                a.piece == b.piece
+                and (a.node in piece.nodes[:2]) != (b.node in piece.nodes[:2])
+                and not self._is_loop(a, b)
+            ):
+                message = f"{one} and {other} both hold {piece.kind} {piece.name}"
+                culprits = self.logic.culprits(self.state, piece.section)
+                yield self._danger(Property.CROSSING_EXCLUSIVE, message, involved + more, piece.place, *culprits)
+
+    def _flanks(self) -> Iterator[Danger]:
+        for rule in self.rules.flanks:
+            wrong = [setting for setting in rule.needs if not self.state.detected(setting)]
+            if not wrong or not self.state.applies(rule.when):
+                continue
+            involved = [m for m in self.movements if any(way.section == rule.section for way in m.ways)]
+            standing = (way for _, way in self.state.on_piece.values() if way not in self.layout.berth_of)
+            if involved or any(way.section == rule.section for way in standing):
+                message = f"a movement over {rule.section} needs {wrong[0].switch} {wrong[0].lie} to protect its flank"
+                culprits = self.logic.culprits(self.state, rule.section)
+                yield self._danger(Property.FLANK_PROTECTED, message, involved, rule.place, *culprits, wrong[0].switch)
+
+    def _signalled_into(self, section: str) -> list[Movement]:
+        return [m for m in self.signalled if any(self._piece(joint).section == section for joint in m.joints)]
+
+    def _foulings(self) -> Iterator[Danger]:
+        for rule in self.rules.foulings:
+            for movement in self._signalled_into(rule.fouls) if self.state.applies(rule.when) else ():
+                if rule.section in self.state.occupied:
+                    message = (
+                        f"{movement.signal} shows proceed over {rule.fouls} while a train in {rule.section} fouls it"
+                    )
+                    yield self._danger(Property.FOULING_CLEAR, message, [movement], rule.place, rule.section)
+                for other in self._signalled_into(rule.section):
+                    message = f"{movement.signal} and {other.signal} show proceed over fouling track at {rule.fouls}"
+                    yield self._danger(Property.NO_CONFLICTING_SIGNALS, message, (movement, other), rule.place)
+
+    def _overlap(self, rule: Overlap) -> Iterator[Danger]:
+        run_in = self.layout.run_in(rule.signal)
+        coming = [m for m in self.movements if not m.at_sight and any(way in run_in for way in m.ways)]
+        if not coming and rule.signal not in self.state.arriving:
+            return
+        faults = [f"{section} is occupied" for section in rule.sections if section in self.state.occupied]
+        pieces = [piece for section in rule.sections for piece in self.layout.sections[section]]
+        faults += [f"{p.kind} {p.name} moves" for p in pieces if self.layout.worked_by.get(p.name) in self.state.moving]
+        rivals = [m for m in self.movements if any(self._invades(rule, joint) for joint in m.joints)]
+        faults += [f"it is given to {listing(m.name for m in rivals)}"] if rivals else []
+        if faults:
+            message = f"a train may overrun {rule.signal} into its overlap, and {faults[0]}"
+            culprits = self.logic.culprits(self.state, run_in[0].section)
+            yield self._danger(Property.OVERLAP_PROTECTED, message, coming + rivals, rule.place, *culprits)
+
+    def _invades(self, rule: Overlap, joint: Joint) -> bool:
+        inside = self._piece(joint).section in rule.sections and joint != self.layout.joint_of[rule.signal]
+        return inside and self.layout.ways_to[joint][0].section not in rule.sections
+
+    def _traffic(self) -> Iterator[Danger]:
+        users = [(way, m.name, [m]) for m in self.movements for way in m.ways]
+        users += [(way, f"train {train.number}", []) for train, way in self.state.on_piece.values()]
+        for way, who, involved in users:
+            if (need := self.plant.traffic_needs.get(way)) and not self.state.lies(need):
+                (rule,) = (rule for rule in self.rules.traffic if rule.name == need.switch)
+                message = f"{who} has {way.section} against traffic lever {need.switch}"
+                yield self._danger(Property.TRAFFIC_LOCKED, message, involved, rule.place, need.switch)

@@ -1,0 +1,221 @@
+"""What trains and switch machines do."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from verifier.plant.events import Event, Field
+from verifier.plant.layout import EndKind, Joint, Kind, Lie, Setting, Way
+from verifier.plant.properties import Property
+from verifier.plant.table import Aspect
+from verifier.simulator.logic import Logic
+from verifier.simulator.movements import movements
+from verifier.simulator.state import Danger, State, Train
+
+
+class Railway:
+    def __init__(self, logic: Logic) -> None:
+        self.logic = logic
+        self.plant = logic.plant
+        self.layout = logic.plant.layout
+        self._rules: Mapping[str, Callable[[State, str, str], State | None]] = {
+            Field.STAND: self._stand,
+            Field.ENTER: self._enter,
+            Field.ACCEPT: self._accept,
+            Field.ADVANCE: self._advance,
+            Field.FOLLOW: self._follow,
+            Field.DIVIDE: self._divide,
+            Field.LEAVE: self._leave,
+            Field.TURN: self._turn,
+            Field.HAND: self._hand,
+            Field.ARRIVE: self._arrive,
+            Field.LOSE_SHUNT: self._lose_shunt,
+            Field.REGAIN_SHUNT: self._regain_shunt,
+        }
+
+    def events(self, state: State) -> Iterator[Event]:
+        """At least all that can happen next."""
+        layout = self.layout
+        yield from (Event(Field.ARRIVE, switch) for switch in sorted(state.moving))
+        yield from (Event(Field.HAND, switch, lie) for switch in sorted(self.plant.hand_thrown) for lie in Lie)
+        yield from (Event(Field.STAND, signal) for signal in layout.berths if not state.started)
+        yield from (Event(Field.ENTER, node) for node in layout.inlets)
+        yield from (Event(Field.ACCEPT, *shown) for shown in self.logic.aspects(state))
+        for train in state.in_order:
+            ahead = layout.ahead.get(train.head)
+            yield Event(Field.ADVANCE, *ahead) if ahead else Event(Field.LEAVE, train.head.exit)
+            yield Event(Field.TURN, train.head.entry, train.head.piece)
+            yield from (Event(Field.FOLLOW, *way.start) for way in train.ways[1:2])
+            yield from (Event(Field.DIVIDE, *way.start) for way in train.ways[1:] if way.start in layout.signal_at)
+        for section in sorted(state.occupied) if self.plant.losing_shunt else ():
+            yield Event(Field.REGAIN_SHUNT if section in state.lost else Field.LOSE_SHUNT, section)
+
+    def apply(self, state: State, event: Event) -> State | None:
+        if not self.logic.is_settled(state):
+            return None
+        after = self._rules[event.kind](state, event.subject, event.detail)
+        return after.but(lost=after.lost & after.occupied) if after and after.lost else after
+
+    # Switches and track circuits
+
+    def _arrive(self, state: State, switch: str, _: str) -> State | None:
+        return state.but(moving=state.moving - {switch}) if switch in state.moving else None
+
+    def _hand(self, state: State, switch: str, lie: str) -> State | None:
+        setting = Setting(switch, Lie(lie))
+        if switch not in self.plant.hand_thrown or state.lies(setting) or not self.logic.unlocked(state, setting):
+            return None
+        under_train = any(piece.name in state.on_piece for piece in self.layout.switches[switch])
+        return None if under_train else self.logic.throw(state, setting)
+
+    def _lose_shunt(self, state: State, section: str, _: str) -> State | None:
+        possible = section in self.plant.losing_shunt and not state.shows_clear(section)
+        return state.but(lost=state.lost | {section}) if possible else None
+
+    def _regain_shunt(self, state: State, section: str, _: str) -> State | None:
+        return state.but(lost=state.lost - {section}) if section in state.lost else None
+
+    # Trains come and go
+
+    def _stand(self, state: State, signal: str, _: str) -> State | None:
+        berth = self.layout.berths[signal]
+        return self._appear(state, berth[-1]) if not state.started and self._admits(state, berth) else None
+
+    def _enter(self, state: State, node: str, _: str) -> State | None:
+        joint = Joint(node, self.layout.nodes[node][0].name)
+        if not self._admits(state, self.layout.inlets[node] or self.layout.ways_from[joint][:1]):
+            return None
+        way = self._way_on(state, joint)
+        return self._appear(state, way) if way else self._derailed(state, f"a train from {node}", joint)
+
+    def _admits(self, state: State, run: tuple[Way, ...]) -> bool:
+        return self.logic.has_trains and all(
+            way.section not in state.occupied
+            and not self._is_held(state, way.section)
+            and state.lies(self.plant.traffic_needs.get(way))
+            for way in run
+        )
+
+    def _is_held(self, state: State, section: str) -> bool:
+        held = self.logic.holds(state, section)
+        if held is not None:
+            return held
+        joints = (joint for movement in movements(self.logic, state) for joint in movement.joints)
+        return any(self.layout.piece[joint.piece].section == section for joint in joints)
+
+    def _appear(self, state: State, way: Way) -> State:
+        train = Train((way,), way in self.plant.starts_at_sight, state.trains_so_far + 1)
+        return state.but(trains=state.trains | {train}, trains_so_far=train.number)
+
+    def _leave(self, state: State, node: str, _: str) -> State | None:
+        train = next((t for t in state.trains if len(t.ways) == 1 and t.head.exit == node), None)
+        if train is None or self.layout.end[node].kind is EndKind.BUFFER:
+            return None
+        return state.but(trains=state.trains - {train})
+
+    def _turn(self, state: State, node: str, piece: str) -> State | None:
+        train, way = state.on_piece.get(piece, (None, None))
+        if not train or not way or len(train.ways) > 1 or way.entry != node or way.back not in self.plant.turning_ways:
+            return None
+        turned = Train((way.back,), way.back in self.plant.starts_at_sight, train.number)
+        return self._halted(_swap(state, [train], [turned]), way)
+
+    def _halted(self, state: State, way: Way) -> State:
+        """The train on this way is no longer running up to the signal ahead."""
+        if signal := self.layout.signal_ahead(way):
+            state = self.logic.stopped_at(state, signal)
+        return state.but(arriving=state.arriving - {signal or self.layout.berth_of.get(way)})
+
+    # Trains move
+
+    def _with_head_at(self, state: State, joint: Joint) -> Train | None:
+        return next((train for train in state.trains if self.layout.ahead.get(train.head) == joint), None)
+
+    def _accept(self, state: State, signal: str, aspect: str) -> State | None:
+        seen = (signal, Aspect(aspect))
+        if not self.logic.overruns or seen in state.accepted or seen not in self.logic.aspects(state):
+            return None
+        waiting = self._with_head_at(state, self.layout.joint_of[signal])
+        return state.but(accepted=state.accepted | {seen}) if waiting else None
+
+    def _advance(self, state: State, node: str, piece: str) -> State | None:
+        joint = Joint(node, piece)
+        train = self._with_head_at(state, joint)
+        if train is None:
+            return None
+        at_sight, passed = train.at_sight, state
+        if signal := self.layout.signal_at.get(joint):
+            aspects = {aspect for name, aspect in (*self.logic.aspects(state), *state.accepted) if name == signal}
+            if not aspects:
+                return None
+            at_sight, passed = Aspect.PROCEED not in aspects, self._halted(state, train.head)
+        way = self._way_on(state, joint)
+        if way is None:
+            return self._derailed(state, f"train {train.number}", joint)
+        if foul := self._foul_of(state, train, way):
+            return self._collided(state, train, way, f"a train that stands foul in {foul}")
+        if piece in state.on_piece:
+            return self._meet(passed, train, way, at_sight)
+        overlaps = (o.signal for o in self.plant.rules.overlaps if way in self.layout.run_in(o.signal))
+        arriving = passed.arriving.union(() if at_sight else overlaps)
+        return _swap(passed, [train], [Train((*train.ways, way), at_sight, train.number)]).but(arriving=arriving)
+
+    def _way_on(self, state: State, joint: Joint) -> Way | None:
+        return next((way for way in self.layout.ways_from[joint] if state.detected(way.needs)), None)
+
+    def _foul_of(self, state: State, train: Train, way: Way) -> str | None:
+        for rule in self.plant.rules.foulings:
+            pair = {rule.section, rule.fouls}
+            if way.section in pair and train.head.section not in pair and state.applies(rule.when):
+                (other,) = pair - {way.section}
+                if other in state.occupied:
+                    return other
+        return None
+
+    def _meet(self, state: State, train: Train, way: Way, at_sight: bool) -> State | None:
+        """The piece ahead is occupied."""
+        other, its_way = state.on_piece[way.piece]
+        if other == train and (*train.ways[train.ways.index(its_way) :], way) in self.logic.loops(state):
+            return None  # A train is shorter than the loop.
+        if not at_sight or its_way not in (way, way.back):
+            return self._collided(state, train, way, "its own tail" if other == train else f"train {other.number}")
+        if its_way == way and other != train:
+            return _swap(state, [train, other], [replace(other, ways=train.ways + other.ways)])
+        if other.ways == (way.back,) and self.layout.signal_ahead(its_way):
+            return self._halted(_swap(state, [train, other], [Train((*train.ways, way), True, train.number)]), its_way)
+        return None  # It stops short.
+
+    def _follow(self, state: State, node: str, piece: str) -> State | None:
+        train = next((t for t in state.trains if len(t.ways) > 1 and t.ways[1].start == (node, piece)), None)
+        return _swap(state, [train], [replace(train, ways=train.ways[1:])]) if train else None
+
+    def _divide(self, state: State, node: str, piece: str) -> State | None:
+        train, way = state.on_piece.get(piece, (None, None))
+        if not train or not way or way.entry != node or way.start not in self.layout.signal_at:
+            return None
+        cut = train.ways.index(way)
+        if cut == 0 or train.ways[cut - 1].section not in self.plant.call_on_sections:
+            return None
+        rear = Train(train.ways[:cut], True, state.trains_so_far + 1)
+        return _swap(state, [train], [rear, replace(train, ways=train.ways[cut:])]).but(trains_so_far=rear.number)
+
+    def _derailed(self, state: State, who: str, joint: Joint) -> State:
+        piece, switch = self.layout.piece[joint.piece], self.layout.worked_by[joint.piece]
+        why = (
+            "is moving"
+            if switch in state.moving
+            else "is on the rail"
+            if piece.kind is Kind.DERAIL
+            else "lies against it"
+        )
+        message = f"{who} runs onto {piece.kind} {piece.name}, which {why}"
+        subjects = (*self.logic.culprits(state, piece.section), switch)
+        return state.but(crash=Danger(Property.NO_DERAILMENT, message, subjects, piece.place))
+
+    def _collided(self, state: State, train: Train, way: Way, obstacle: str) -> State:
+        message = f"train {train.number} runs into {obstacle} on entering {way.section}"
+        subjects = (*self.logic.culprits(state, way.section), way.section)
+        return state.but(crash=Danger(Property.NO_COLLISION, message, subjects, self.layout.piece[way.piece].place))
+
+
+def _swap(state: State, old: list[Train], new: list[Train]) -> State:
+    return state.but(trains=state.trains.difference(old).union(new))

@@ -1,0 +1,9 @@
+"""A lever frame in the simulator."""
+
+from verifier.plant.levers import Frame
+from verifier.plant.plant import Plant
+from verifier.simulator.logic import Logic
+
+
+def frame_logic(plant: Plant, frame: Frame) -> Logic:
+    raise NotImplementedError

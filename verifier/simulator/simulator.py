@@ -1,0 +1,60 @@
+"""Steps a plant one event at a time, and says what is wrong at each moment."""
+
+from collections.abc import Iterator
+
+from verifier.plant.events import Event, Field
+from verifier.plant.plant import Plant
+from verifier.plant.properties import Property
+from verifier.simulator.dangers import Judge
+from verifier.simulator.field import Railway
+from verifier.simulator.logic import Logic
+from verifier.simulator.state import Danger, State
+from verifier.simulator.table import TableLogic
+
+_RANK = {property: rank for rank, property in enumerate(Property)}
+
+
+class Simulator:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.logic = _logic(plant)
+        self.railway = Railway(self.logic)
+        self.start = State(self.logic.at_rest())
+
+    def step(self, state: State, event: Event) -> State | None:
+        """The state after the event; None if it cannot happen."""
+        in_field = isinstance(event.kind, Field)
+        after = self.railway.apply(state, event) if in_field else self.logic.apply(state, event)
+        if after is None or after.crash:
+            return after
+        if not (after.started or event.kind is Field.STAND or self.logic.is_internal(event)):
+            after = after.but(started=True)
+        return self.logic.react(state, event, after)
+
+    def successors(self, state: State) -> Iterator[tuple[Event, State]]:
+        for event in dict.fromkeys([*self.logic.events(state), *self.railway.events(state)]):
+            if (after := self.step(state, event)) is not None:
+                yield event, after
+
+    def dangers(self, before: State, state: State) -> list[Danger]:
+        """What is wrong after a step, the most telling first."""
+        if state.crash:
+            return [state.crash]
+        found = list(Judge(self.logic, state).dangers()) if self.logic.is_settled(state) else []
+        found += self.logic.dangers(before, state)
+        thrown = before.reverse != state.reverse
+        return sorted(found, key=lambda d: -1 if thrown and d.property is Property.SWITCH_LOCKED else _RANK[d.property])
+
+
+def _logic(plant: Plant) -> Logic:
+    if plant.circuits:
+        from verifier.simulator.circuits import circuit_logic
+
+        return circuit_logic(plant, plant.circuits)
+    if plant.frame:
+        from verifier.simulator.levers import frame_logic
+
+        return frame_logic(plant, plant.frame)
+    if plant.table:
+        return TableLogic(plant, plant.table)
+    raise ValueError("the plant has no logic")

@@ -1,0 +1,83 @@
+"""One moment of a plant, with each train spelled out."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from verifier.plant.layout import Joint, Lie, Setting, Way
+from verifier.plant.place import Place
+from verifier.plant.properties import Property
+from verifier.plant.rules import Condition
+from verifier.plant.table import Aspect
+
+
+@dataclass(frozen=True)
+class Danger:
+    """A property that does not hold, in a signal engineer's words."""
+
+    property: Property
+    message: str
+    subjects: tuple[str, ...] = ()
+    where: Place | None = None
+
+
+@dataclass(frozen=True)
+class Train:
+    """`ways` run from tail to head. The number is only for telling the story."""
+
+    ways: tuple[Way, ...]
+    at_sight: bool = False
+    number: int = field(default=0, compare=False)
+
+    @property
+    def head(self) -> Way:
+        return self.ways[-1]
+
+
+@dataclass(frozen=True)
+class State:
+    logic: Any
+    """The logic's own state, which must be hashable."""
+    trains: frozenset[Train] = frozenset()
+    reverse: frozenset[str] = frozenset()
+    """The switches that lie reverse, or are on their way there."""
+    moving: frozenset[str] = frozenset()
+    accepted: frozenset[tuple[str, Aspect]] = frozenset()
+    """Signals whose aspect the train in rear has seen, and may run on."""
+    arriving: frozenset[str] = frozenset()
+    """Signals with an overlap to which a train is running up."""
+    lost: frozenset[str] = frozenset()
+    started: bool = False
+    crash: Danger | None = None
+    trains_so_far: int = field(default=0, compare=False)
+
+    @cached_property
+    def in_order(self) -> list[Train]:
+        return sorted(self.trains, key=lambda train: (train.number, train.ways))
+
+    @cached_property
+    def on_piece(self) -> dict[str, tuple[Train, Way]]:
+        return {way.piece: (train, way) for train in self.in_order for way in train.ways}
+
+    @cached_property
+    def occupied(self) -> frozenset[str]:
+        return frozenset(way.section for train in self.trains for way in train.ways)
+
+    def shows_clear(self, section: str) -> bool:
+        return section not in self.occupied or section in self.lost
+
+    def is_across(self, joint: Joint) -> bool:
+        return any(way.start == joint for train in self.trains for way in train.ways[1:])
+
+    def lies(self, setting: Setting | None) -> bool:
+        return setting is None or (setting.switch in self.reverse) == (setting.lie is Lie.REVERSE)
+
+    def detected(self, setting: Setting | None) -> bool:
+        return setting is None or (self.lies(setting) and setting.switch not in self.moving)
+
+    def applies(self, condition: Condition) -> bool:
+        return not any(self.detected(setting.other) for setting in condition)
+
+    def but(self, **changes: Any) -> "State":
+        """A copy with some fields changed."""
+        return State(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)

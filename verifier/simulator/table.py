@@ -1,0 +1,380 @@
+"""An interlocking that does what a table's rows say, and nothing more."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from verifier.plant.claims import Atom, Fact
+from verifier.plant.events import Event, Panel
+from verifier.plant.layout import Lie, Setting, Way
+from verifier.plant.paths import legs_of, positions_of
+from verifier.plant.place import listing
+from verifier.plant.plant import Plant
+from verifier.plant.properties import Property
+from verifier.plant.table import Aspect, Column, Lock, Release, Route, Table
+from verifier.simulator.logic import Logic
+from verifier.simulator.movements import trace
+from verifier.simulator.state import Danger, State
+
+
+class Phase(StrEnum):
+    """In all but the last, the route holds its entrance."""
+
+    SET = "set"
+    CLEAR = "signal clear"
+    RESTORED = "signal back at stop"
+    TIMING = "time running"
+    GIVEN_UP = "entrance given up"
+
+
+@dataclass(frozen=True, order=True)
+class Progress:
+    """A route that holds something. It has released the first `released` entries of `clear`."""
+
+    route: str
+    phase: Phase
+    released: int = 0
+    overlap: bool = False
+    via: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tower:
+    routes: tuple[Progress, ...] = ()
+    emergency: bool = False
+
+
+class TableLogic(Logic):
+    def __init__(self, plant: Plant, table: Table) -> None:
+        super().__init__(plant)
+        self.table = table
+        self.overruns = table.timed
+        self._detectors = {**plant.own_sections, **{row.switch: row.sections for row in table.detectors}}
+        self._unlockable = plant.hand_thrown - {lock.switch for lock in table.electric_locks}
+        self._of_route: Mapping[str, Callable[[State, Route, Progress], State | None]] = {
+            Panel.CLEAR: self._clear,
+            Panel.CANCEL: self._cancel,
+            Panel.EXPIRE: self._expire,
+            Panel.RELEASE_WHOLE: self._release_whole,
+            Panel.RELEASE_OVERLAP: self._release_overlap,
+        }
+
+    def at_rest(self) -> Tower:
+        return Tower()
+
+    def active(self, state: State) -> list[tuple[Route, Progress]]:
+        return [(self.table.route[progress.route], progress) for progress in state.logic.routes]
+
+    def _progress(self, state: State, name: str) -> Progress | None:
+        return next((progress for progress in state.logic.routes if progress.route == name), None)
+
+    def _with(self, state: State, progress: Progress) -> State:
+        others = [other for other in state.logic.routes if other.route != progress.route]
+        return state.but(logic=replace(state.logic, routes=tuple(sorted([*others, progress]))))
+
+    # What routes hold
+
+    def sections_held(self, route: Route, progress: Progress) -> tuple[str, ...]:
+        return route.clear[progress.released :] + (route.overlap if progress.overlap else ())
+
+    def holds(self, state: State, section: str) -> bool:
+        return bool(self.culprits(state, section))
+
+    def culprits(self, state: State, section: str) -> Sequence[str]:
+        return [route.name for route, progress in self.active(state) if section in self.sections_held(route, progress)]
+
+    def _locks(self, state: State) -> Iterator[Lock]:
+        """A listed switch is held until its sections are released, or else until the whole route is."""
+        for route, progress in self.active(state):
+            for lock in route.switches:
+                own = set(self._detectors[lock.setting.switch])
+                on_route = not own.isdisjoint(route.clear + route.overlap)
+                if not on_route or not own.isdisjoint(self.sections_held(route, progress)):
+                    yield from () if lock.setting.switch in self._unlockable else (lock,)
+
+    def _is_free(self, state: State, switch: str) -> bool:
+        lever = self.table.emergency
+        if lever and state.logic.emergency and (lever.switches is None or switch in lever.switches):
+            return False
+        held = any(lock.setting.switch == switch and not lock.when for lock in self._locks(state))
+        return not held and all(map(state.shows_clear, self._detectors[switch]))
+
+    def _keeps_conditions(self, before: State, after: State) -> bool:
+        moved = before.reverse ^ after.reverse
+        watched = (x for x in self._locks(before) if x.when and any(s.switch in moved for s in (x.setting, *x.when)))
+        return all(_is_met(after, lock) for lock in watched)
+
+    def unlocked(self, state: State, setting: Setting) -> bool:
+        if setting.switch in self._unlockable:
+            return True
+        return self._is_free(state, setting.switch) and self._keeps_conditions(state, self.throw(state, setting))
+
+    # Events
+
+    def events(self, state: State) -> Iterator[Event]:
+        yield from (Event(Panel.SET, route.name) for route in self.table.routes)
+        for route, progress in self.active(state):
+            yield from (Event(Panel(kind), route.name) for kind in self._of_route)
+            yield from (Event(Panel.RELEASE, section) for section in route.clear[progress.released :][:1])
+        yield from (Event(Panel.THROW, switch, lie) for switch in self.plant.own_sections for lie in Lie)
+        if self.table.emergency:
+            yield from (Event(Panel.EMERGENCY, self.table.emergency.lever, lie) for lie in Lie)
+
+    def apply(self, state: State, event: Event) -> State | None:
+        match event.kind:
+            case Panel.SET:
+                return self._set(state, self.table.route[event.subject])
+            case Panel.RELEASE:
+                return self._release(state, event.subject)
+            case Panel.THROW:
+                setting = Setting(event.subject, Lie(event.detail))
+                possible = not state.lies(setting) and setting.switch not in self.plant.hand_thrown
+                return self.throw(state, setting) if possible and self.unlocked(state, setting) else None
+            case Panel.EMERGENCY:
+                reverse = event.detail == Lie.REVERSE
+                return (
+                    None
+                    if reverse == state.logic.emergency
+                    else state.but(logic=replace(state.logic, emergency=reverse))
+                )
+        progress = self._progress(state, event.subject)
+        return self._of_route[event.kind](state, self.table.route[event.subject], progress) if progress else None
+
+    def _set(self, state: State, route: Route) -> State | None:
+        earlier = self._progress(state, route.name)
+        if earlier and earlier.phase is not Phase.GIVEN_UP:
+            return None
+        conflicts = self.table.conflicts[route.name]
+        if any(
+            other.name in conflicts and self._bars(other, progress, route) for other, progress in self.active(state)
+        ):
+            return None
+        after = state
+        for setting, when in sorted(route.switches, key=lambda lock: bool(lock.when)):
+            wanted = all(s in route.settings or (s.other not in route.settings and state.lies(s)) for s in when)
+            if wanted and not state.lies(setting):
+                if setting.switch in self.plant.hand_thrown or not self._is_free(state, setting.switch):
+                    return None
+                after = self.throw(after, setting)
+        if not self._keeps_conditions(state, after):
+            return None
+        return self._with(
+            after, Progress(route.name, Phase.SET, 0, bool(route.overlap), earlier.via if earlier else ())
+        )
+
+    def _bars(self, other: Route, progress: Progress, route: Route) -> bool:
+        common = {*other.clear, *other.overlap} & {*route.clear, *route.overlap}
+        held = self.sections_held(other, progress)
+        if other.clear and other.clear[-1] in route.occupied:
+            # A call-on waits only until the other route's train has drawn into its last section.
+            return self._is_under_way(other, progress) or (progress.overlap and not common.isdisjoint(other.overlap))
+        return not common or not common.isdisjoint(held)
+
+    def _is_under_way(self, route: Route, progress: Progress) -> bool:
+        last = len(route.clear) if route.release is Release.WHOLE else len(route.clear) - 1
+        return progress.phase is not Phase.GIVEN_UP or progress.released < last
+
+    def _may_show(
+        self, state: State, route: Route, signal: str, sections: Collection[str], locks: Collection[Lock]
+    ) -> bool:
+        return (
+            not self._is_held_at_stop(state, signal)
+            and all(_is_met(state, lock) for lock in locks)
+            and all(state.shows_clear(s) or s in route.occupied for s in (*sections, *route.overlap))
+            and all(state.shows_clear(check.section) for check in route.fouling if state.applies(check.when))
+        )
+
+    def _is_held_at_stop(self, state: State, signal: str) -> bool:
+        lever = self.table.emergency
+        return bool(lever and state.logic.emergency and (lever.signals is None or signal in lever.signals))
+
+    def _clear(self, state: State, route: Route, progress: Progress) -> State | None:
+        if progress.phase is not Phase.SET or not self._may_show(
+            state, route, route.entrance, route.clear, route.switches
+        ):
+            return None
+        return self._with(state, replace(progress, phase=Phase.CLEAR, via=route.via))
+
+    def _cancel(self, state: State, route: Route, progress: Progress) -> State | None:
+        if progress.phase in (Phase.TIMING, Phase.GIVEN_UP):
+            return None
+        nobody_near = route.approach and all(map(state.shows_clear, route.approach))
+        at_once = progress.phase is Phase.SET or route.time is None or nobody_near
+        return self._with(state, replace(progress, phase=Phase.GIVEN_UP if at_once else Phase.TIMING, via=()))
+
+    def _expire(self, state: State, route: Route, progress: Progress) -> State | None:
+        if progress.phase is not Phase.TIMING:
+            return None
+        if self.plant.rules.outlasts_stopping(route.time or 0):
+            state = self.stopped_at(state, route.entrance)
+        return self._with(state, replace(progress, phase=Phase.GIVEN_UP))
+
+    def _release(self, state: State, section: str) -> State | None:
+        after = state
+        for route, progress in self.active(state) if state.shows_clear(section) else ():
+            is_next = progress.phase is Phase.GIVEN_UP and route.clear[progress.released :][:1] == (section,)
+            if is_next and route.release is not Release.WHOLE:
+                after = self._with(after, replace(progress, released=progress.released + 1))
+        return None if after is state else after
+
+    def _release_whole(self, state: State, route: Route, progress: Progress) -> State | None:
+        waiting = (
+            route.release is Release.WHOLE and progress.phase is Phase.GIVEN_UP and progress.released < len(route.clear)
+        )
+        arrived = all(map(state.shows_clear, route.clear[:-1]))
+        return self._with(state, replace(progress, released=len(route.clear))) if waiting and arrived else None
+
+    def _release_overlap(self, state: State, route: Route, progress: Progress) -> State | None:
+        if route.overlap_time is None or not progress.overlap or not route.clear:
+            return None
+        if self._is_under_way(route, progress) or state.shows_clear(route.clear[-1]):
+            return None
+        if self.plant.rules.outlasts_stopping(route.overlap_time):
+            state = state.but(arriving=state.arriving - {route.exit})
+        return self._with(state, replace(progress, overlap=False))
+
+    def react(self, before: State, event: Event, after: State) -> State:
+        routes = [self._follow_up(before, after, route, progress) for route, progress in self.active(after)]
+        kept = tuple(progress for progress in routes if progress)
+        return after if kept == after.logic.routes else after.but(logic=replace(after.logic, routes=kept))
+
+    def _follow_up(self, before: State, state: State, route: Route, progress: Progress) -> Progress | None:
+        """The route, once its signals have answered the track; None if it holds nothing any more."""
+        phase = progress.phase
+        entered = any(before.shows_clear(first) and not state.shows_clear(first) for first in route.clear[:1])
+        if entered and phase is not Phase.SET and route.release is not Release.MANUAL:
+            phase = Phase.GIVEN_UP
+        if phase is Phase.CLEAR and not self._may_show(state, route, route.entrance, route.clear, route.switches):
+            phase = Phase.RESTORED
+        progress = replace(progress, phase=phase)
+        is_held = phase is not Phase.GIVEN_UP or progress.released < len(route.clear)
+        overlap = progress.overlap and (is_held or not all(map(state.shows_clear, route.clear[-1:])))
+        via = tuple(signal for signal in progress.via if self._intermediate_stays(state, route, progress, signal))
+        return replace(progress, overlap=overlap, via=via) if is_held or overlap else None
+
+    def _intermediate_stays(self, state: State, route: Route, progress: Progress, signal: str) -> bool:
+        joint, path = self.plant.layout.joint_of[signal], self.plant.paths[route.name]
+        in_rear = positions_of(route, path)[: [way.start for way in path].index(joint)]
+        passed = max((position + 1 for position in in_rear if position is not None), default=0)
+        beyond = set(route.clear[passed:]) - set(route.clear[:passed])
+        unheld = [lock for lock in route.switches if lock.when or lock.setting.switch in self._unlockable]
+        rear_is_held = progress.phase is not Phase.GIVEN_UP or progress.released < passed
+        return rear_is_held and not state.is_across(joint) and self._may_show(state, route, signal, beyond, unheld)
+
+    def is_internal(self, event: Event) -> bool:
+        return event.kind in (Panel.CLEAR, Panel.RELEASE, Panel.RELEASE_WHOLE)
+
+    # What can be seen
+
+    def _showing(self, state: State) -> Iterator[tuple[str, Route]]:
+        for route, progress in self.active(state):
+            yield from ((s, route) for s in ((route.entrance,) if progress.phase is Phase.CLEAR else ()) + progress.via)
+
+    def aspects(self, state: State) -> Sequence[tuple[str, Aspect]]:
+        return list(dict.fromkeys((signal, route.aspect) for signal, route in self._showing(state)))
+
+    def subjects(self, state: State, signal: str) -> Sequence[str]:
+        return [route.name for name, route in self._showing(state) if name == signal] or [signal]
+
+    def loops(self, state: State) -> Iterator[tuple[Way, ...]]:
+        for route, progress in self.active(state):
+            for loop in self.plant.loops[route.name]:
+                position = positions_of(route, self.plant.paths[route.name])[loop.first]
+                if position is not None and position >= progress.released:
+                    yield loop.ways
+
+    def atom(self, state: State, atom: Atom) -> bool:
+        if atom.fact is not Fact.SET:
+            return super().atom(state, atom)
+        progress = self._progress(state, atom.name)
+        return progress is not None and progress.phase is not Phase.GIVEN_UP
+
+    def is_usable(self, state: State, name: str) -> bool:
+        progress = self._progress(state, name)
+        return progress is not None and progress.phase is Phase.CLEAR
+
+    def dangers(self, before: State, state: State) -> Iterator[Danger]:
+        for signal, route in self._showing(state):
+            if fault := self._astray(state, route, signal):
+                message = f"{signal} shows proceed for route {route.name}, but {fault}"
+                yield Danger(Property.SIGNAL_PROVES_ROUTE, message, (route.name,), route.origin.of(Column.ROUTE))
+        if (lever := self.table.emergency) and state.logic.emergency:
+            moved = (before.reverse ^ state.reverse).intersection(self.plant.layout.switches) - self._unlockable
+            leaks = [(signal, f"signal {signal} shows proceed") for signal, _ in self.aspects(state)]
+            for name, what in leaks + [(switch, f"switch {switch} moves") for switch in sorted(moved)]:
+                yield Danger(
+                    Property.EMERGENCY_HOLDS,
+                    f"{what} with emergency lever {lever.lever} reversed",
+                    (name,),
+                    lever.place,
+                )
+
+    def _astray(self, state: State, route: Route, signal: str) -> str | None:
+        """An entrance signal answers for the whole route, an intermediate one as far as the next."""
+        layout = self.plant.layout
+        legs = legs_of(layout, self.plant.paths[route.name])
+        for leg in legs if signal == route.entrance else [x for x in legs if x[0].start == layout.joint_of[signal]]:
+            joints, ways = trace(layout, state, leg[0].start)
+            for way in ways:
+                if way.needs and not state.detected(way.needs):
+                    return f"switch {way.needs.switch} is moving"
+                if way.piece in state.on_piece and leg[0].start != layout.joint_of[signal]:
+                    return f"{way.section} is occupied"
+            if len(ways) < len(joints):
+                return f"switch {layout.worked_by[joints[-1].piece]} lies against it"
+            meant = layout.signal_ahead(leg[-1]) or leg[-1].exit
+            if (ways[-1].exit, ways[-1].piece) != (leg[-1].exit, leg[-1].piece):
+                return f"the track leads to {layout.signal_ahead(ways[-1]) or ways[-1].exit}, not to {meant}"
+        return None
+
+    # For telling the story
+
+    def tell(self, before: State, event: Event, after: State) -> tuple[str, str]:
+        name = event.subject
+        match event.kind:
+            case Panel.SET:
+                return f"route {name} is set", ""
+            case Panel.CLEAR:
+                route = self.table.route[name]
+                signals = (route.entrance, *route.via)
+                if route.aspect is Aspect.RESTRICTING:
+                    return f"signal {route.entrance} shows a restricting aspect", ""
+                return (
+                    f"signals {listing(signals)} clear" if route.via else f"signal {route.entrance} clears",
+                    "",
+                )
+            case Panel.CANCEL:
+                return f"route {name} is cancelled", ""
+            case Panel.EXPIRE:
+                return f"the {self.table.route[name].time:g} s time locking of {name} runs out", ""
+            case Panel.RELEASE:
+                return f"{name} is released", ""
+            case Panel.RELEASE_WHOLE:
+                return f"route {name} is released", ""
+            case Panel.RELEASE_OVERLAP:
+                return f"the overlap of {name} is timed off", ""
+            case Panel.THROW:
+                what = "switch" if name in self.plant.layout.switches else "traffic lever"
+                return f"{what} {name} is thrown {event.detail}", ""
+        return f"emergency lever {name} is put {event.detail}", ""
+
+    def controls(self, state: State) -> Mapping[str, str]:
+        controls = {}
+        for route, progress in self.active(state):
+            held = f"holds {' '.join(self.sections_held(route, progress))}"
+            controls[f"route {route.name}"] = held if progress.phase is Phase.GIVEN_UP else progress.phase.value
+        if self.table.emergency and state.logic.emergency:
+            controls[f"lever {self.table.emergency.lever}"] = "reverse"
+        return controls
+
+    def at_rest_reads(self, control: str) -> str:
+        return "released" if control.startswith("route ") else "normal"
+
+    def held_ways(self, state: State) -> Iterator[Way]:
+        for route, progress in self.active(state):
+            held = self.sections_held(route, progress)
+            yield from (way for way in self.plant.paths[route.name] if way.section in held)
+
+
+def _is_met(state: State, lock: Lock) -> bool:
+    return not state.applies(lock.when) or state.detected(lock.setting)
