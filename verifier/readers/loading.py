@@ -4,15 +4,17 @@ Readers are imported when they are needed, since their libraries are slow to loa
 """
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from verifier.plant.checks import check
 from verifier.plant.place import InputError, Place, Problem
 from verifier.plant.plant import Plant
-from verifier.readers.files import decode, read_bytes
+from verifier.readers.files import MEGABYTE, decode, read_bytes
 
 _SWTBAHN_FILES = ("config.bahn", "interlocking_table.yml")
+_RAILML_ROOT = re.compile(rb"<(\w+:)?railml[\s>]", re.IGNORECASE)
 
 
 def load(path: str | os.PathLike[str]) -> Plant:
@@ -46,6 +48,10 @@ def _read(path: Path) -> tuple[Plant, list[Problem]]:
 
         folder = path if path.is_dir() else path.parent
         return read_swtbahn(*(folder / name for name in _SWTBAHN_FILES))
+    if path.suffix.lower() in (".xml", ".railml"):
+        from verifier.readers.railml import read_railml
+
+        return read_railml(path)
     from verifier.readers.ixl import read_ixl
 
     return read_ixl(path)
@@ -60,10 +66,28 @@ def find_plants(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     found = []
-    for name, folders, files in os.walk(path):
+    for name, folders, files in os.walk(path, onerror=_refuse_folder):
         folders[:] = [folder for folder in folders if not folder.startswith(".")]
         found += [Path(name)] if _is_swtbahn(Path(name)) else []
-        found += [Path(name, file) for file in files if file.lower().endswith(".ixl")]
+        found += [
+            Path(name, file) for file in files if not file.startswith(".") and _is_plant(Path(name, file))
+        ]
     if not found:
         raise InputError(Problem(Place(str(path)), "no plant found in this folder"))
     return sorted(found)
+
+
+def _refuse_folder(error: OSError) -> None:
+    raise InputError(Problem(Place(str(error.filename)), f"cannot search this folder: {error.strerror}"))
+
+
+def _is_plant(path: Path) -> bool:
+    """A file that cannot be read is taken for a plant, so that the fault is told."""
+    suffix = path.suffix.lower()
+    if suffix != ".xml":
+        return suffix in (".ixl", ".railml")
+    try:
+        with path.open("rb") as file:
+            return _RAILML_ROOT.search(file.read(MEGABYTE).replace(b"\0", b"")) is not None
+    except OSError:
+        return True
