@@ -47,7 +47,7 @@ def _add_table(scope: Scope, plant: Plant, table: Table) -> None:
     if not table.timed:
         scope.unchecked[Property.APPROACH_LOCKED] = "the table has neither an approach nor a time column"
         scope.assumptions.append(
-            "trains stop at once when a signal is restored: the table has no approach or time locking"
+            "trains stop at once when a signal is restored: there is no approach or time locking"
         )
     twice = {
         route.name: repeated

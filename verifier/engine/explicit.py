@@ -95,19 +95,20 @@ class Runner:
                 moved = self.after(move, state, known)
                 if moved is None or moved in seen:
                     continue
-                seen.add(moved)
+                # A target is not marked as seen: another way to it may have another cause.
                 if target := self.first_hit(part.targets, moved):
                     yield target, (*run, move)
                     continue
+                seen.add(moved)
                 settled, longer = self._settle(moved, (*run, move), part.eager)
-                if settled == moved:
-                    queue.append((settled, longer))
-                elif settled not in seen:
+                if settled != moved and settled in seen:
+                    continue
+                if target := self.first_hit(part.targets, settled):
+                    seen.discard(moved)
+                    yield target, longer
+                else:
                     seen.add(settled)
-                    if target := self.first_hit(part.targets, settled):
-                        yield target, longer
-                    else:
-                        queue.append((settled, longer))
+                    queue.append((settled, longer))
 
     def _settle(self, state: State, run: Run, eager: Sequence[Action]) -> tuple[State, Run]:
         seen = {state}

@@ -165,7 +165,7 @@ class Judge:
             for movement in self._signalled_into(rule.fouls) if self.state.applies(rule.when) else ():
                 if rule.section in self.state.occupied:
                     message = (
-                        f"{movement.signal} shows proceed over {rule.fouls} while a train in {rule.section} fouls it"
+                        f"{movement.signal} shows proceed over {rule.fouls} while {rule.section} is foul"
                     )
                     yield self._danger(Property.FOULING_CLEAR, message, [movement], rule.place, rule.section)
                 for other in self._signalled_into(rule.section):

@@ -37,7 +37,7 @@ def story_of_omission(plant: Plant, table: Table, omission: Omission) -> Story:
     routes += _feeders(plant, table, routes)
     ways = [way for route in routes for way in (*layout.berths.get(route.entrance, ()), *plant.paths[route.name])]
     near = [way for section in omission.sections for way in layout.ways_in[section]]
-    moves = [Event(Panel.SET, route.name) for route in routes]
+    moves = [Event(Panel.SET, route.name) for route in reversed(routes)]  # The suspect row is set last.
     moves += [_throw(plant, setting) for switch in omission.switches for setting in Setting.both(switch)]
     moves += [_throw(plant, s) for route in routes for s in route.settings if s.switch in plant.hand_thrown]
     standing = [
