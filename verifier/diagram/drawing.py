@@ -23,6 +23,7 @@ from verifier.diagram.page import Page
 from verifier.diagram.rows import ROW, Rows
 from verifier.diagram.search import arrange
 from verifier.diagram.sizes import (
+    BLADE,
     END_MARK,
     LAMP,
     SIGNAL_ASIDE,
@@ -103,9 +104,14 @@ class Drawing:
                 for s in signals
             ),
             *(Box.around((e.at(0, -8), e.at(END_MARK, 8))) for e in map(self.at_end, self.layout.end)),
-            *(Box.centred(self.middle(piece), 24, 26) for piece in derails),
+            *(Box.around(self.derailing(piece).points).grown(2) for piece in derails),
             *(Box.centred(flyover.over.at(), 44, 24) for flyover in self.flyovers),
         )
+
+    def derailing(self, derail: Piece) -> Line:
+        """The blade of a derail as it lies normal, leading off the track."""
+        pose = self.arms[Joint(derail.nodes[0], derail.name)].back.pose(0).back
+        return Line((pose.at(-BLADE / 2), pose.at(5, -11 if pose.dx > 0 else 11)))
 
     def middle(self, piece: Piece) -> Point:
         return self.arms[Joint(piece.nodes[0], piece.name)].points[-1]

@@ -77,10 +77,10 @@ class Labeller:
         own = {piece.name for piece in owners}
         good = (box for box in self._free(spots, width) if not own or self.page.is_nearest(box.centre, own))
         if box := next(good, None):
-            self.page.add_box(box)
+            self.page.add_label(box)
             return box, None
         box = next(self._free(_rings(subject, width), width))
-        self.page.add_box(box)
+        self.page.add_label(box)
         edge = Point(min(max(subject.x, box.left), box.right), min(max(subject.y, box.top), box.bottom))
         return box, Line((edge, subject))
 

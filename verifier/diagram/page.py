@@ -30,6 +30,10 @@ class Page:
         for cell in _cells(box):
             self._boxes.setdefault(cell, []).append(box)
 
+    def add_label(self, box: Box) -> None:
+        """Two names on one line need more than a space between them."""
+        self.add_box(Box(box.left - 5, box.top, box.right + 5, box.bottom))
+
     def add_rail(self, piece: str, line: Line) -> None:
         for segment in line.segments:
             for cell in _cells(Box.around(segment)):

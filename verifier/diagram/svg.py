@@ -142,7 +142,7 @@ def _blades(drawing: Drawing, piece: Piece) -> Iterator[str]:
     for way in filter(drawing.is_slip_road, drawing.layout.ways_on[piece.name][::2]):
         blades[Lie.REVERSE].append(Line((tails[way.entry].points[0], tails[way.exit].points[0])))
     if piece.kind is Kind.DERAIL:
-        blades[Lie.NORMAL].append(shape(tails[piece.nodes[0]].pose(0), (0, 0), (15, -11)))
+        blades[Lie.NORMAL].append(drawing.derailing(piece))
     tip = f"{piece.kind} {piece.name}, in section {piece.section}"
     yield from (_stroke(f"blade {lie}", lines, tip) for lie, lines in blades.items())
     if piece.kind is Kind.FROG:
