@@ -29,6 +29,8 @@ class Scene:
 
     trains: tuple[tuple[Way, ...], ...] = ()
     """Each train's ways, from tail to head."""
+    train_numbers: tuple[int, ...] = ()
+    """What the trace calls each of them."""
     held: tuple[Way, ...] = ()
     """The track that routes hold, or that signals give."""
     switches: Mapping[str, str] = field(default_factory=dict)

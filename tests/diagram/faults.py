@@ -37,9 +37,7 @@ def close_pairs(items, box_of):
     for item in sorted(items, key=lambda item: box_of(item).left):
         box = box_of(item)
         open_items = [(other, its) for other, its in open_items if its.right > box.left]
-        yield from (
-            (other, item) for other, its in open_items if its.top < box.bottom and box.top < its.bottom
-        )
+        yield from ((other, item) for other, its in open_items if its.top < box.bottom and box.top < its.bottom)
         open_items.append((item, box))
 
 
@@ -51,9 +49,7 @@ def segments(drawing):
 
 
 def false_joins(drawing):
-    for (one, first), (other, second) in close_pairs(
-        segments(drawing), lambda s: Box.around(s[1]).grown(CLEAR)
-    ):
+    for (one, first), (other, second) in close_pairs(segments(drawing), lambda s: Box.around(s[1]).grown(CLEAR)):
         middle = drawing.arms[one].points[-1]
         meet = one.piece == other.piece and max(to_segment(middle, *first), to_segment(middle, *second)) < 25
         if one != other and not meet and between(first, second) < CLEAR:
@@ -105,30 +101,19 @@ def missing_labels(drawing):
         Role.END: layout.end,
         Role.SWITCH: layout.worked_by,
     }
-    return [
-        f"{role} {name} has no label"
-        for role in wanted
-        for name in wanted[role]
-        if (role, name) not in labelled
-    ]
+    return [f"{role} {name} has no label" for role in wanted for name in wanted[role] if (role, name) not in labelled]
 
 
 def stray_labels(drawing):
     """With no leader, the name of a section must be nearer to it than to any other."""
     named = [label for label in drawing.labels if label.role is Role.SECTION and not label.leader]
     rails = [
-        (drawing.layout.piece[joint.piece].section, s)
-        for joint, arm in drawing.arms.items()
-        for s in arm.segments
+        (drawing.layout.piece[joint.piece].section, s) for joint, arm in drawing.arms.items() for s in arm.segments
     ]
     for label in named:
         x = label.box.centre.x
-        near = [
-            (section, s) for section, s in rails if min(s[0].x, s[1].x) - 150 < x < max(s[0].x, s[1].x) + 150
-        ]
-        section, _ = min(
-            near, key=lambda rail: to_segment(label.box.centre, *rail[1]) - (rail[0] == label.name)
-        )
+        near = [(section, s) for section, s in rails if min(s[0].x, s[1].x) - 150 < x < max(s[0].x, s[1].x) + 150]
+        section, _ = min(near, key=lambda rail: to_segment(label.box.centre, *rail[1]) - (rail[0] == label.name))
         if section != label.name:
             yield f"label {label.name} stands by {section}"
 

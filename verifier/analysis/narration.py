@@ -34,6 +34,7 @@ def scene(logic: Logic, state: State) -> Scene:
     switches |= {s: f"moving to {'reverse' if s in state.reverse else 'normal'}" for s in sorted(state.moving)}
     return Scene(
         trains=tuple(train.ways for train in state.in_order),
+        train_numbers=tuple(train.number for train in state.in_order),
         held=tuple(dict.fromkeys([*logic.held_ways(state), *given])),
         switches=switches,
         signals={signal: aspect.value for signal, aspect in logic.aspects(state)},

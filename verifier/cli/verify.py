@@ -17,12 +17,20 @@ from verifier.plant.place import InputError
 from verifier.readers.loading import find_plants, load
 from verifier.report import json_report, text
 from verifier.report.outcome import Outcome
+from verifier.writing import write_atomically
 
 
 def _a_number(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
     if value is not None and math.isnan(value):
         raise click.BadParameter("nan is not a number of seconds.")
     return value
+
+
+def _a_page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    """With the page's name left out, `--html a.ixl b.ixl` would overwrite a plant."""
+    if path and path.suffix.lower() not in ("", ".html", ".htm"):
+        raise click.BadParameter(f"the page is HTML, so {path} should end in .html.")
+    return path
 
 
 @click.command()
@@ -36,7 +44,14 @@ def _a_number(_: click.Context, __: click.Parameter, value: float | None) -> flo
     help="Time for the whole command. What is still open then is undecided.",
 )
 @click.option("--jobs", metavar="N", type=click.IntRange(min=1), help="Processes to use. Default: one for each core.")
-def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | None) -> Exit:
+@click.option(
+    "--html",
+    metavar="FILE",
+    type=click.Path(path_type=Path, dir_okay=False, readable=False),
+    callback=_a_page,
+    help="Also write a page that steps through each counterexample on the track diagram.",
+)
+def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | None, html: Path | None) -> Exit:
     """Proves each plant safe, or shows how it fails.
 
     A PATH is a plant, or a folder that is searched for plants.
@@ -44,6 +59,7 @@ def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | 
     \b
     Examples:
       dogchart verify elm.ixl
+      dogchart verify elm.ixl --html elm.html
       dogchart verify tables/ --timeout 300 --format json
 
     \b
@@ -68,6 +84,10 @@ def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | 
         click.echo(json_report.render(outcome), nl=False)
     elif len(outcome.examined) > 1:
         terminal.show([text.Line(""), text.summary(outcome.reports)])
+    if html:
+        from verifier.report.html import render_html
+
+        write_atomically(html, render_html(outcome))
     return exit_for(outcome)
 
 

@@ -50,9 +50,7 @@ class Columns:
 
     def is_slanting(self, strand: Strand) -> bool:
         """Whether a strand's nodes lie on its diagonals."""
-        return self.weave.is_bare(strand) and bool(
-            self.rise(strand.tail, strand) or self.rise(strand.head, strand)
-        )
+        return self.weave.is_bare(strand) and bool(self.rise(strand.tail, strand) or self.rise(strand.head, strand))
 
     def gaps(self, strand: Strand) -> list[float]:
         """The least level track before, between and after a strand's nodes."""
@@ -102,10 +100,7 @@ class Columns:
 
     def _is_ladder(self, strand: Strand) -> bool:
         """Whether a diagonal runs into the toe of a switch, one of whose legs carries it straight on."""
-        if (
-            not self.weave.is_bare(strand)
-            or abs(self.heights[strand.head] - self.heights[strand.tail]) < ROW // 2
-        ):
+        if not self.weave.is_bare(strand) or abs(self.heights[strand.head] - self.heights[strand.tail]) < ROW // 2:
             return False
         for toe, legs, far in (
             (strand.head, strand.head.right, strand.tail),
@@ -139,9 +134,7 @@ class Columns:
         levels = [self.heights[strand] for strand in event.strands]
         if event.shape in (Shape.END, Shape.TURN):
             reach = TURN if event.shape is Shape.TURN else self._end_width(event)
-            return dict.fromkeys(
-                range(min(levels), max(levels) + 1), (0, reach) if event.left else (-reach, 0)
-            )
+            return dict.fromkeys(range(min(levels), max(levels) + 1), (0, reach) if event.left else (-reach, 0))
         figure: dict[int, tuple[int, int]] = {}
         for side, strands in ((-1, event.left), (1, event.right)):
             for rise in (self.rise(event, strand) for strand in strands):

@@ -80,9 +80,7 @@ class Drawing:
 
     @cached_property
     def _underpasses(self) -> Mapping[str, tuple[Point, ...]]:
-        return grouped(
-            (joint.piece, flyover.over.at()) for flyover in self.flyovers for joint in flyover.under
-        )
+        return grouped((joint.piece, flyover.over.at()) for flyover in self.flyovers for joint in flyover.under)
 
     @cached_property
     def insulated(self) -> tuple[Joint, ...]:
@@ -99,10 +97,7 @@ class Drawing:
         signals = (self.entering(joint) for joint in self.layout.joint_of.values())
         derails = (piece for piece in self.layout.pieces if piece.kind is Kind.DERAIL)
         return (
-            *(
-                Box.around((s.at(0, SIGNAL_ASIDE - LAMP), s.at(SIGNAL_REACH, SIGNAL_ASIDE + LAMP + 1)))
-                for s in signals
-            ),
+            *(Box.around((s.at(0, SIGNAL_ASIDE - LAMP), s.at(SIGNAL_REACH, SIGNAL_ASIDE + LAMP + 1))) for s in signals),
             *(Box.around((e.at(0, -8), e.at(END_MARK, 8))) for e in map(self.at_end, self.layout.end)),
             *(Box.around(self.derailing(piece).points).grown(2) for piece in derails),
             *(Box.centred(flyover.over.at(), 44, 24) for flyover in self.flyovers),
@@ -135,9 +130,7 @@ class Drawing:
 
     @cached_property
     def bounds(self) -> Box:
-        corners = [
-            corner for box in (*self.symbols, *(label.box for label in self.labels)) for corner in box.corners
-        ]
+        corners = [corner for box in (*self.symbols, *(label.box for label in self.labels)) for corner in box.corners]
         return Box.around([*corners, *(p for line in self.arms.values() for p in line.points)]).grown(MARGIN)
 
 

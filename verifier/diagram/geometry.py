@@ -65,10 +65,7 @@ class Box(NamedTuple):
 
     def meets(self, other: "Box") -> bool:
         return (
-            self.left < other.right
-            and other.left < self.right
-            and self.top < other.bottom
-            and other.top < self.bottom
+            self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
         )
 
     def is_cut_by(self, one: Point, other: Point) -> bool:
@@ -96,9 +93,7 @@ class Line:
             if kept and math.dist(kept[-1], point) < 1e-6:
                 continue
             if len(kept) > 1:
-                detour = (
-                    math.dist(kept[-2], kept[-1]) + math.dist(kept[-1], point) - math.dist(kept[-2], point)
-                )
+                detour = math.dist(kept[-2], kept[-1]) + math.dist(kept[-1], point) - math.dist(kept[-2], point)
                 if detour < 1e-6:
                     kept.pop()
             kept.append(point)
@@ -129,9 +124,7 @@ class Line:
 
     def part(self, start: float, finish: float = math.inf) -> "Line":
         finish = min(finish, self.length)
-        inner = (
-            point for point, place in zip(self.points, self.places, strict=True) if start < place < finish
-        )
+        inner = (point for point, place in zip(self.points, self.places, strict=True) if start < place < finish)
         return Line.through((self.pose(start).at(), *inner, self.pose(finish).at()))
 
     def then(self, other: "Line") -> "Line":

@@ -55,9 +55,7 @@ class Labeller:
         width, arms = self.needs.piece_width(piece), self._arms_of(piece)
         spots = itertools.chain(_behind(arms, width), _along(arms, width, upper=False))
         placed = self._place(width, spots, arms[0].points[0], [piece])
-        return Label(
-            Role.SWITCH if piece.moves else Role.CROSSING, piece.name, self.needs.caption(piece), *placed
-        )
+        return Label(Role.SWITCH if piece.moves else Role.CROSSING, piece.name, self.needs.caption(piece), *placed)
 
     def section(self, pieces: tuple[Piece, ...]) -> Label:
         name, width = pieces[0].section, text_width(pieces[0].section)
@@ -92,9 +90,7 @@ def _rings(centre: Point, width: float) -> Iterator[Point]:
     for radius in itertools.count(20, 8):
         for turn in range(24):
             angle = math.tau * turn / 24
-            yield Point(
-                centre.x + (radius + width / 2) * math.sin(angle), centre.y - radius * math.cos(angle)
-            )
+            yield Point(centre.x + (radius + width / 2) * math.sin(angle), centre.y - radius * math.cos(angle))
 
 
 def _beside(pose: Pose, width: float, lines: int = 0) -> Point:

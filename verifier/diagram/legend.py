@@ -25,13 +25,12 @@ _KEY = {
     "switch 1 normal": _switch(""),
     "(1) reverse": _switch(' data-state="reverse"'),
     "~1~ moving": _switch(' data-state="moving"'),
-    "insulated joint": _RAIL
-    + '<path class="gap" d="M30,9.5 30,14.5"/><path class="joint" d="M30,6.5 30,17.5"/>',
+    "insulated joint": _RAIL + '<path class="gap" d="M30,9.5 30,14.5"/><path class="joint" d="M30,6.5 30,17.5"/>',
     "track held for a move to the right": (
         f'<path class="held" d="M2,12 58,12"/>{_RAIL}<path class="heading-marks" d="M26,6.5 32,12 26,17.5"/>'
     ),
     "train": _RAIL
-    + '<path class="train" d="M8,12 41,12"/><path class="train-head" d="M40,3 53,12 40,21 40,3"/>',
+    + '<path class="train" d="M8,12 41,12"/><path class="train-head" d="M33,4 45,4 53,12 45,20 33,20 33,4"/>',
 }
 
 

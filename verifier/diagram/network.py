@@ -74,9 +74,7 @@ class _Tracer:
         ends = [node for piece in pieces for node in piece.nodes if len(self.layout.nodes[node]) == 1]
         junctions = [piece for piece in pieces if len(piece.nodes) > 2] or ([] if ends else pieces[:1])
         numbers = {piece.name: number for number, piece in enumerate(junctions)}
-        starts: list[tuple[str, Piece | None]] = [
-            (node, piece) for piece in junctions for node in piece.nodes
-        ]
+        starts: list[tuple[str, Piece | None]] = [(node, piece) for piece in junctions for node in piece.nodes]
         runs: list[Run] = []
         traced: set[str] = set()
         for node, piece in starts or [(ends[0], None)]:
@@ -99,9 +97,7 @@ class _Tracer:
         hints = tuple(self.hints[node] for node in nodes if node in self.hints)
         plain = len(pieces) < 2 and all(piece.kind is Kind.TRACK for piece in pieces)
         bare = bool(start and finish and plain and not signalled and not hints)
-        return Run(
-            tuple(nodes), tuple(pieces), start, finish, sum(lines) / len(lines), bare, signalled, hints
-        )
+        return Run(tuple(nodes), tuple(pieces), start, finish, sum(lines) / len(lines), bare, signalled, hints)
 
     def beyond(self, node: str, behind: Piece | None) -> Piece | None:
         return next((piece for piece in self.layout.nodes[node] if piece is not behind), None)

@@ -68,9 +68,7 @@ class Rows:
         return event in self.level_road and self.level_road[event] is None
 
     def room(self, *things: Strand | Event) -> int:
-        return (
-            ROW // 2 if any(isinstance(thing, Event) and self.is_saltire(thing) for thing in things) else ROW
-        )
+        return ROW // 2 if any(isinstance(thing, Event) and self.is_saltire(thing) for thing in things) else ROW
 
     def stack(self, springs: Springs, upper: Strand | Event, lower: Strand | Event, links: Links) -> None:
         """What lies under a link is a row below its top, so that it does not come to rest between rows."""

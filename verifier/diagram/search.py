@@ -63,10 +63,7 @@ def _is_main(network: Network, run: Run) -> bool:
 def _cost(network: Network, stacking: Stacking) -> float:
     shut_in = sum(strand.stub for strand in stacking.sweep.strands) - len(stacking.open)
     return (
-        FLYOVER * stacking.flyovers
-        + TURN * _turns(network, stacking)
-        + SHUT_IN * shut_in
-        + stacking.sweep.length / 8
+        FLYOVER * stacking.flyovers + TURN * _turns(network, stacking) + SHUT_IN * shut_in + stacking.sweep.length / 8
     )
 
 
@@ -111,11 +108,7 @@ def _patch(network: Network, turning: list[int], chance: random.Random) -> froze
         if run.start and run.finish and number not in turning
     ]
     neighbours = grouped([*joined, *((other, one) for one, other in joined)])
-    run = (
-        network.runs[chance.choice(turning)]
-        if turning and chance.random() < 0.7
-        else chance.choice(network.runs)
-    )
+    run = network.runs[chance.choice(turning)] if turning and chance.random() < 0.7 else chance.choice(network.runs)
     patch = [road_of(network, chance.choice([port for port in (run.start, run.finish) if port]))]
     size = len(network.junctions) ** chance.random()
     for road in patch:

@@ -97,6 +97,7 @@ def _parts(drawing: Drawing) -> Iterator[str]:
     for end in layout.ends:
         yield _stroke(f"end {end.kind}", _end(drawing.at_end(end.node), end.kind), f"{end.kind} {end.node}")
     yield from (_stroke(kind, ()) for kind in ("heading-marks", "train", "train-head"))
+    yield '<g class="train-numbers"></g>'
     for number, (name, joint) in enumerate(layout.joint_of.items()):
         inside = signal(drawing.entering(joint)) + _label(labels[Role.SIGNAL, name])
         yield f'<g class="signal" data-signal="{number}">{inside}</g>'

@@ -53,9 +53,7 @@ class Tracer:
     def line(self, strand: Strand) -> Line:
         height = self.columns.heights[strand]
         level = (self.point(x, height) for x in self.columns.level_part(strand))
-        return Line.through(
-            (*self.reach(strand.tail, strand)[::-1], *level, *self.reach(strand.head, strand))
-        )
+        return Line.through((*self.reach(strand.tail, strand)[::-1], *level, *self.reach(strand.head, strand)))
 
     def reach(self, event: Event, strand: Strand) -> list[Point]:
         """The points from the level part of a strand to the middle of an event."""
@@ -95,9 +93,7 @@ class Tracer:
         start, finish = self.columns.level_part(strand)
         first = line.place_of(self.point(start, self.columns.heights[strand])) or 0
         gaps = self.columns.gaps(strand)
-        hinted = [
-            (index + 1, self.columns.at[node]) for index, node in enumerate(nodes) if node in self.columns.at
-        ]
+        hinted = [(index + 1, self.columns.at[node]) for index, node in enumerate(nodes) if node in self.columns.at]
         for (low, left), (high, right) in itertools.pairwise([(0, start), *hinted, (len(gaps), finish)]):
             spare = right - left - sum(gaps[low:high])
             takers = [index for index in range(low, high) if 0 < index < len(nodes)] or range(low, high)

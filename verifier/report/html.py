@@ -17,6 +17,7 @@ from verifier.plant.plant import Plant
 from verifier.report.html_logic import Grid, fault_mark, grids
 from verifier.report.html_markup import Content, Markup, tag
 from verifier.report.html_traces import stepping_data, violation
+from verifier.report.outcome import Outcome
 from verifier.results import Report, Result, Verdict, overall
 
 NOTICE = (
@@ -34,8 +35,8 @@ _SIGNS = {
 }
 
 
-def render_html(checked: Sequence[tuple[Plant, Report]], errors: Sequence[Problem] = ()) -> str:
-    """`errors` are those of the plants that could not be read. With any, the run has not passed."""
+def render_html(outcome: Outcome) -> str:
+    checked, errors = outcome.examined, outcome.errors
     script, style = _asset("page.js"), svg.stylesheet() + _asset("page.css")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
@@ -43,7 +44,7 @@ def render_html(checked: Sequence[tuple[Plant, Report]], errors: Sequence[Proble
     title = checked[0][1].name if alone else f"{len(checked)} {'plant' if len(checked) == 1 else 'plants'}"
     body = tag(
         "body",
-        None if alone else _summary([report for _, report in checked], errors),
+        None if alone else _summary(outcome.reports, errors),
         (_plant(plant, report, f"plant-{number}") for number, (plant, report) in enumerate(checked, 1)),
         tag("script", Markup(script)),
     )
@@ -109,10 +110,12 @@ def _figure(drawing: Drawing | None, name: str) -> Markup:
     if drawing is None:
         return tag("p", "This plant has no layout, so there is no track diagram.", kind="no-layout")
     key = (tag("li", Markup(symbol), meaning) for meaning, symbol in legend())
+    left, top, right, bottom = drawing.bounds
+    size = f"--width: {right - left:.0f}; --height: {bottom - top:.0f}"
     zoom = tag("button", "Fit to window", kind="zoom scripted", aria_pressed="false")
     return tag(
         "figure",
-        tag("div", Markup(svg.element(drawing, name)), kind="panel", tabindex=0),
+        tag("div", Markup(svg.element(drawing, name)), kind="panel", style=size, tabindex=0),
         tag("figcaption", tag("ul", key, kind="legend"), zoom),
     )
 
@@ -143,13 +146,17 @@ def _verdicts(results: Sequence[Result], anchors: Sequence[str]) -> Content:
     details: list[tuple[tuple[str, Verdict], Markup]] = []
     for result in results:
         number, anchor = next(links) if result.verdict is Verdict.VIOLATED else (0, "")
-        text = tag("a", f"{number}. {result.message}", href=f"#{anchor}") if number else result.message
+        text = tag("a", f"{number}. {result.message}", href=f"#{anchor}") if number else _remark(result)
         details.append(((result.property, result.verdict), tag("div", text)))
     rows = (
         tag("tr", tag("td", tag("code", name)), tag("td", _badge(verdict)), tag("td", _folded(lines)))
         for (name, verdict), lines in grouped(details).items()
     )
     return tag("h3", "Verdicts"), tag("table", rows, kind="verdicts")
+
+
+def _remark(result: Result) -> str:
+    return ": ".join(filter(None, (", ".join(result.subjects), result.message)))
 
 
 def _folded(lines: Sequence[Markup]) -> Content:

@@ -11,8 +11,8 @@ from verifier.report.html_logic import Grid, excerpt, fault_mark
 from verifier.report.html_markup import Content, Markup, tag
 from verifier.results import Result, Scene, Step
 
-_AT_REST = {"up": "down", "down": "up"}
-_KIND_AT_REST = {"route": "not set", "lever": "normal", "switch": "normal", "signal": "stop"}
+_OPPOSITE = {"up": "down", "down": "up"}
+_KIND_AT_REST = {"route": "released", "lever": "normal", "switch": "normal", "signal": "stop", "train": "not there"}
 
 
 def violation(result: Result, number: int, anchor: str, grids: Sequence[Grid]) -> Markup:
@@ -28,7 +28,7 @@ def violation(result: Result, number: int, anchor: str, grids: Sequence[Grid]) -
 
 
 def _step(step: Step, last: bool) -> Markup:
-    note = tag("span", " ", step.note, kind="note") if step.note and step.note != "<- hazard" else None
+    note = tag("span", " ", step.note, kind="note") if step.note else None
     hazard = tag("strong", " \N{LEFTWARDS ARROW} hazard", kind="hazard") if last else None
     return tag("li", tag("span", step.event, kind="event"), note, hazard)
 
@@ -61,7 +61,7 @@ def _stepping(result: Result, drawing: Drawing | None) -> dict[str, object]:
     names = dict.fromkeys(name for state in states for name in state)
     rows = []
     for name in sorted(names, key=lambda name: name.split()[0] in ("switch", "signal", "train")):
-        rest = _at_rest(name, [state[name] for state in states if name in state])
+        rest = _at_rest(name, result.trace, states)
         rows.append((name, [state.get(name, rest) for state in states]))
     return {"overlays": overlays, "states": rows}
 
@@ -71,12 +71,13 @@ def _states(scene: Scene) -> Iterator[tuple[str, str]]:
     yield from scene.controls.items()
     yield from ((f"switch {name}", state) for name, state in scene.switches.items())
     yield from ((f"signal {name}", state) for name, state in scene.signals.items())
-    if scene.trains:
-        yield "train in", "; ".join(" ".join(dict.fromkeys(way.section for way in t)) for t in scene.trains)
+    for number, ways in zip(scene.train_numbers, scene.trains, strict=False):
+        yield f"train {number}", "in " + " ".join(dict.fromkeys(way.section for way in ways))
 
 
-def _at_rest(name: str, values: list[str]) -> str:
-    if name == "train in":
-        return "none"
-    known = {_AT_REST.get(value) for value in values}
-    return _KIND_AT_REST.get(name.split()[0]) or (known.pop() if len(known) == 1 else None) or "at rest"
+def _at_rest(name: str, trace: Sequence[Step], states: Sequence[dict[str, str]]) -> str:
+    """How a thing reads where the scenes leave it out: as a step says, or else by its kind."""
+    told = (step.changes.get(name) for step, state in zip(trace, states[1:], strict=True) if name not in state)
+    opposites = {_OPPOSITE.get(state[name]) for state in states if name in state}
+    opposite = opposites.pop() if len(opposites) == 1 else None
+    return next(filter(None, told), None) or opposite or _KIND_AT_REST.get(name.split()[0], "at rest")

@@ -20,6 +20,14 @@ function paint(plan, overlay) {
   for (const [layer, outline] of Object.entries(overlay.paths)) {
     plan.querySelector(`.${layer}`).setAttribute("d", outline);
   }
+  const numbers = overlay.numbers.map(([number, x, y]) => {
+    const text = document.createElementNS(plan.namespaceURI, "text");
+    text.setAttribute("x", x);
+    text.setAttribute("y", y + 4);
+    text.append(number);
+    return text;
+  });
+  plan.querySelector(".train-numbers").replaceChildren(...numbers);
   for (const signal of plan.querySelectorAll(".signal")) {
     setState(signal, overlay.signals[signal.dataset.signal]);
   }
