@@ -1,0 +1,55 @@
+"""What `convert` and `derive` share: sending a plant or its table to a file."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import click
+
+from verifier.plant.place import InputError, Place, Problem
+from verifier.plant.plant import Plant
+from verifier.writers.spreadsheet import SUFFIXES, spreadsheet_bytes
+from verifier.writers.tables import companions, route_grid
+from verifier.writing import write_atomically
+
+
+def _known_suffix(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".ixl", *SUFFIXES):
+        raise click.BadParameter(f"{path} must end in .ixl, .csv or .xlsx.")
+    return path
+
+
+output_option = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    type=click.Path(path_type=Path, readable=False),
+    callback=_known_suffix,
+    help="A .ixl file for the whole plant, or a .csv or .xlsx file for its table. Default: standard output.",
+)
+
+
+def save(plant: Plant, output: Path | None, text: Callable[[], str]) -> None:
+    """Writes the plant's table to a spreadsheet, or else the text."""
+    _tell(f"{warning.place}: warning: {warning.message}" for warning in plant.warnings)
+    if output is None:
+        click.echo(text().encode("utf-8"), nl=False)
+        return
+    if output.exists() and any(output.samefile(source) for source in plant.sources):
+        raise InputError(Problem(Place(str(output)), "the plant was read from this file: write to another"))
+    if output.suffix.lower() in SUFFIXES:
+        _save_table(plant, output)
+    else:
+        write_atomically(output, text())
+
+
+def _save_table(plant: Plant, output: Path) -> None:
+    if plant.table is None:
+        raise InputError(Problem(Place(plant.file), "the plant has no table to put in a spreadsheet"))
+    write_atomically(output, spreadsheet_bytes(route_grid(plant.table), "Routes", output))
+    if beside := list(companions(plant.table)):
+        _tell([f"{output} holds the rows alone. The .ixl file that uses it needs this too:", *beside])
+
+
+def _tell(lines: Iterable[str]) -> None:
+    for line in lines:
+        click.echo(line, err=True)
