@@ -128,13 +128,13 @@ class Runner:
         shorter = True
         while shorter:
             shorter = False
-            states = self._states(run)
+            states = self.states(run)
             for index in reversed(range(len(run))):
                 if (rest := self._attempt(states[index], run[index + 1 :], target)) is not None:
                     run, shorter = run[:index] + rest, True
         return run
 
-    def _states(self, run: Run) -> list[State]:
+    def states(self, run: Run) -> list[State]:
         states = [self.start]
         for action in run:
             following = self.after(action, states[-1])

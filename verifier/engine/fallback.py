@@ -3,8 +3,13 @@
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 
+from verifier.engine.explicit import Runner
+from verifier.engine.pdr import OutOfEffortError, Progress, Search
+from verifier.engine.steps import Cube, Index
 from verifier.logic.system import Run, System, Target
-from verifier.logic.terms import Term
+from verifier.logic.terms import Term, all_of
+
+_FIRST_EFFORT = 500
 
 
 @dataclass(frozen=True)
@@ -31,4 +36,23 @@ def decide(
     system: System, lemmas: Sequence[Term], targets: Sequence[Target], jobs: int
 ) -> Generator[Reached | Unreachable]:
     """One outcome for each group of targets, as they are found. The lemmas are known invariants."""
-    yield from ()
+    index, runner = Index(system, lemmas), Runner(system)
+    never: list[Cube] = []
+    waiting = {target: Progress() for target in targets}
+    effort = _FIRST_EFFORT
+    while waiting:
+        for target in list(waiting):
+            if target not in waiting:
+                continue
+            try:
+                at_once = runner.holds(target.term, system.initial)
+                run = () if at_once else Search(index, target.term, never, waiting[target], effort).decide()
+            except OutOfEffortError:
+                continue
+            del waiting[target]
+            if run is not None:
+                waiting = {other: progress for other, progress in waiting.items() if other.group != target.group}
+                yield Reached(target, run)
+            elif all(other.group != target.group for other in waiting):
+                yield Unreachable(target.group, tuple(~all_of(cube) for cube in never))
+        effort *= 2

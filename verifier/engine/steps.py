@@ -1,0 +1,148 @@
+"""One step of a system, put to the solver only as far as the questions asked so far need it.
+
+An action comes in when a question is about a literal that it may make true. A lemma comes in when a
+question is about a literal that may falsify it. So each solver holds a slice around its target.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from verifier.engine.sat import Sat
+from verifier.logic.system import Action, System
+from verifier.logic.terms import AND, NOT, VAR, Term, literals, positive
+
+Cube = tuple[Term, ...]
+"""A conjunction of literals, which stands for the states that satisfy it."""
+
+
+class Index:
+    """Which actions and known facts bear on each literal."""
+
+    def __init__(self, system: System, lemmas: Sequence[Term]) -> None:
+        self.system = system
+        self.literals = [literal for variable in system.variables for literal in (variable, ~variable)]
+        self.number = {literal: number for number, literal in enumerate(self.literals)}
+        self.initial = frozenset(v if v in system.initial else ~v for v in system.variables)
+        self.gainers: dict[Term, list[Action]] = {}
+        for action in system.actions:
+            for literal in action.losses:
+                self.gainers.setdefault(~literal, []).append(action)
+        self.lemmas_against = _against(lemmas)
+        self.safeties_against = _against(~hazard.term for hazard in system.hazards)
+
+
+def _against(terms: Iterable[Term]) -> dict[Term, list[Term]]:
+    found: dict[Term, list[Term]] = {}
+    for term in dict.fromkeys(terms):
+        for literal in literals(term):
+            found.setdefault(~literal, []).append(term)
+    return found
+
+
+class Step:
+    """Under `moving`, the state is free of hazards. At most one action is taken; with none, nothing changes."""
+
+    def __init__(self, index: Index) -> None:
+        self.index = index
+        self.sat = Sat()
+        self.at_start = self.sat.fresh()
+        self.moving = self.sat.fresh()
+        self._after: dict[Term, int] = {}
+        self._chosen: dict[Action, int] = {}
+        self._writers: dict[Term, list[Action]] = {}
+        self._any_chosen: int | None = None
+        self._asserted: set[Term] = set()
+
+    def now(self, term: Term) -> int:
+        literal_of = self.sat.literal_of
+        if term not in literal_of:
+            for new in self.sat.encode([term]):
+                if new.op is VAR:
+                    self.sat.add(self.at_start ^ 1, literal_of[new] ^ (new not in self.index.system.initial))
+        return literal_of[term]
+
+    def require(self, term: Term, *unless: int) -> None:
+        """Asserts the term, or else one of these literals."""
+        for part in term.args if term.op is AND else (term,):
+            is_clause = part.op is NOT and part.negation.op is AND
+            self.sat.add(
+                *unless, *([self.now(arg) ^ 1 for arg in part.negation.args] if is_clause else [self.now(part)])
+            )
+
+    def require_safety(self, term: Term) -> None:
+        if term not in self._asserted:
+            self._asserted.add(term)
+            self.require(term, self.moving ^ 1)
+
+    def after(self, literal: Term) -> int:
+        """A solver's literal that implies that this one holds after the step."""
+        if literal in self._after:
+            return self._after[literal]
+        choices = [self._choice(action) for action in self.index.gainers.get(literal, ())]
+        after = self._after[literal] = self.sat.fresh()
+        self.sat.add(after ^ 1, self.now(literal), *choices)
+        for action in self._writers.get(positive(literal), ()):
+            self._link(action, literal)
+        for lemma in self.index.lemmas_against.get(literal, ()):
+            if lemma not in self._asserted:
+                self._asserted.add(lemma)
+                self.require(lemma)
+        for safety in self.index.safeties_against.get(literal, ()):
+            self.require_safety(safety)
+        return after
+
+    def _link(self, action: Action, literal: Term) -> None:
+        self.require(image(action, literal), self._after[literal] ^ 1, self._chosen[action] ^ 1)
+
+    def _choice(self, action: Action) -> int:
+        if action in self._chosen:
+            return self._chosen[action]
+        sat = self.sat
+        chosen = self._chosen[action] = sat.fresh()
+        sat.add(chosen ^ 1, self.now(action.guard))
+        earlier, self._any_chosen = self._any_chosen, sat.fresh()
+        sat.add(chosen ^ 1, self._any_chosen)
+        if earlier is not None:
+            sat.add(earlier ^ 1, self._any_chosen)
+            sat.add(earlier ^ 1, chosen ^ 1)
+        for variable in action.updates:
+            self._writers.setdefault(variable, []).append(action)
+            for literal in (variable, ~variable):
+                if literal in self._after:
+                    self._link(action, literal)
+        return chosen
+
+    def holds(self, term: Term) -> bool:
+        """In the model just found."""
+        return self.sat.value(self.sat.literal_of[term])
+
+    def action_into(self, cube: Cube) -> Action:
+        """The action by which the model just found enters the cube."""
+        gained = next(literal for literal in cube if not self.holds(literal))
+        return next(action for action in self.index.gainers[gained] if self.sat.value(self._chosen[action]))
+
+    def reasons(self, terms: Iterable[Term]) -> list[Term]:
+        """Literals of the model just found that are enough to make the terms true."""
+        literal_of = self.sat.literal_of
+        seen: dict[Term, None] = {}
+        forced, choices = list(terms), []
+        while forced or choices:
+            if forced:
+                term = forced.pop()
+                if term not in seen:
+                    seen[term] = None
+                    if term.op is AND:
+                        forced += term.args
+                    elif positive(term).op is AND:
+                        choices.append(term)
+                continue
+            options = [arg.negation for arg in choices.pop().negation.args]
+            if seen.keys().isdisjoint(options):
+                forced.append(next(x for x in options if x in literal_of and self.holds(x)))
+        return [term for term in seen if positive(term).op is VAR]
+
+
+def image(action: Action, literal: Term) -> Term:
+    """What must hold before the action for the literal to hold after it."""
+    if literal.op is VAR:
+        return action.updates.get(literal, literal)
+    return ~action.updates.get(literal.negation, literal.negation)
