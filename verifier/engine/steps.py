@@ -124,7 +124,8 @@ class Step:
         """Literals of the model just found that are enough to make the terms true."""
         literal_of = self.sat.literal_of
         seen: dict[Term, None] = {}
-        forced, choices = list(terms), []
+        forced = list(terms)
+        choices: list[Term] = []
         while forced or choices:
             if forced:
                 term = forced.pop()
