@@ -1,0 +1,75 @@
+"""The report as JUnit XML: a suite for each plant, and a case for each result.
+
+Undecided is a failure and an unreadable input is an error, so neither can pass for a skip.
+"""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from verifier.plant.place import Place
+from verifier.report import text
+from verifier.report.outcome import Outcome
+from verifier.results import Report, Result, Verdict
+
+_TALLIES = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def render(outcome: Outcome) -> str:
+    root = Element("testsuites", name="dogchart")
+    for report in outcome.reports:
+        _add_plant(root, report)
+    if outcome.errors:
+        suite = _add(root, "testsuite", name="input")
+        for error in outcome.errors:
+            case = _add_case(suite, "input", str(error), error.place)
+            _add(case, "error", [str(error)], type="bad-input", message=str(error))
+    for element in (root, *root):
+        element.attrib.update({name: str(len(list(element.iter(tag)))) for name, tag in _TALLIES.items()})
+    del root.attrib["skipped"]  # Jenkins does not allow it here.
+    indent(root)
+    return tostring(root, encoding="us-ascii", xml_declaration=True).decode() + "\n"
+
+
+def _add_plant(root: Element, report: Report) -> None:
+    suite = _add(root, "testsuite", name=report.name, file=report.file)
+    for result in report.results:
+        _add_result(suite, report, result)
+    notes = [*(f"assumed: {a}" for a in report.assumptions), *(f"warning: {w}" for w in report.warnings)]
+    if notes:
+        _add(suite, "system-out", notes)
+
+
+def _add_result(suite: Element, report: Report, result: Result) -> None:
+    name = " ".join([result.property, *result.subjects])
+    case = _add_case(suite, report.file, name, result.where or Place(report.file))
+    if result.verdict is Verdict.VIOLATED:
+        story = (line.text for line in text.violation_lines(result))
+        _add(case, "failure", story, type=result.verdict, message=result.message)
+    elif result.verdict is Verdict.NOT_CHECKED and not _nothing_checked(report):
+        _add(case, "skipped", message=result.message)
+    elif result.verdict is not Verdict.PROVED:
+        _add(case, "failure", type=Verdict.UNDECIDED, message=f"undecided: {result.message}")
+
+
+def _nothing_checked(report: Report) -> bool:
+    return all(result.verdict is Verdict.NOT_CHECKED for result in report.results)
+
+
+def _add_case(suite: Element, group: str, name: str, place: Place) -> Element:
+    """CI servers keep one case of each name, so a repeated name is numbered."""
+    taken, unique, count = {case.get("name") for case in suite}, name, 1
+    while _legible(unique) in taken:
+        count += 1
+        unique = f"{name} ({count})"
+    return _add(suite, "testcase", classname=group, name=unique, file=place.file, line=str(place.line))
+
+
+def _add(parent: Element, tag: str, lines: Iterable[str] = (), **attributes: str) -> Element:
+    element = SubElement(parent, tag, {name: _legible(value) for name, value in attributes.items()})
+    element.text = "\n".join(map(_legible, lines)) or None
+    return element
+
+
+def _legible(line: str) -> str:
+    """XML cannot hold most control characters, even as references."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
