@@ -112,7 +112,7 @@ class _Teller:
             ]
             return f"the switches come to rest: {', '.join(lies)}" if span[
                 1:
-            ] else f"switch {lies[0].replace(' ', ' is detected ')}", ""
+            ] else "switch " + " is detected ".join(lies[0].rsplit(" ", 1)), ""
         return self._single(index), ""
 
     def _released(self, span: Sequence[int]) -> str:

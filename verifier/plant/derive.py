@@ -6,13 +6,14 @@ No proof uses this module: a derived table is on trial like any other.
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 from verifier.plant.layout import Layout, Lie, Setting, Signal, Way, grouped
 from verifier.plant.paths import Path, needs_of, sections_of
 from verifier.plant.place import InputError, Place, Problem
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Condition
-from verifier.plant.table import Aspect, Check, Delay, ElectricLock, Lock, Origin, Route, Table
+from verifier.plant.table import Aspect, Check, Delay, ElectricLock, Lock, Origin, Release, Route, Table
 
 MAX_ROUTES = 5000
 USUAL_TIME = 120.0
@@ -38,8 +39,8 @@ def derive_table(plant: Plant) -> Table:
     moves = _named([move for signal in plant.layout.signals for move in _moves_from(plant, signal)])
     if not moves:
         raise InputError(Problem(Place(plant.file), "no route can be derived: no signal leads anywhere"))
-    conflicts = _conflicts(moves)
-    routes = tuple(replace(move.route, conflicts=conflicts[index]) for index, move in enumerate(moves))
+    rivals = _rivals(moves)
+    routes = tuple(_finished(plant, move.route, rivals[index]) for index, move in enumerate(moves))
     rules, place = plant.rules, Place(plant.file)
     return Table(
         routes,
@@ -187,7 +188,34 @@ def _named(moves: list[_Move]) -> list[_Move]:
     return list(named.values())
 
 
-def _conflicts(moves: list[_Move]) -> Mapping[int, tuple[str, ...]]:
+def _finished(plant: Plant, route: Route, rivals: list[Route]) -> Route:
+    is_whole = _frees_protection(plant, route) or any(_parts_before_fouling(plant, route, rival) for rival in rivals)
+    release = Release.WHOLE if is_whole else Release.SECTIONAL
+    return replace(route, conflicts=tuple(rival.name for rival in rivals), release=release)
+
+
+def _frees_protection(plant: Plant, route: Route) -> bool:
+    """Whether sectional release would let go of a switch that protects a section further on."""
+    relied = [(rule.fouls, rule.when, ()) for rule in plant.rules.foulings]
+    for section, when, needs in [*relied, *((f.section, f.when, f.needs) for f in plant.rules.flanks)]:
+        against = [setting for setting in when if setting.other in route.settings]
+        for switch, _ in (against or needs) if section in route.clear else ():
+            lies_in = [index for index, s in enumerate(route.clear) if s in plant.own_sections[switch]]
+            if lies_in and section in route.clear[lies_in[-1] + 1 :]:
+                return True
+    return False
+
+
+def _parts_before_fouling(plant: Plant, route: Route, rival: Route) -> bool:
+    """A conflict lapses behind the last common section, which is too soon if the routes foul further on."""
+    rules = [rule for rule in plant.rules.foulings if _left_open(rule.when, route.settings) is not None]
+    pairs = [pair for rule in rules for pair in permutations((rule.section, rule.fouls))]
+    foul = [mine for mine, theirs in pairs if mine in route.clear and theirs in rival.clear]
+    common = [i for i, s in enumerate(route.clear) if s in rival.clear + rival.overlap] if foul else []
+    return bool(common) and any(section in foul for section in route.clear[common[-1] + 1 :])
+
+
+def _rivals(moves: list[_Move]) -> Mapping[int, list[Route]]:
     """Routes conflict over common track, even where their switches would keep them apart."""
     holders = grouped((s, i) for i, move in enumerate(moves) for s in move.route.clear + move.route.overlap)
     rivals: dict[int, set[int]] = {index: set() for index in range(len(moves))}
@@ -198,17 +226,14 @@ def _conflicts(moves: list[_Move]) -> Mapping[int, tuple[str, ...]]:
             if _bars(move, moves[other]):
                 rivals[index].add(other)
                 rivals[other].add(index)
-    return {index: tuple(moves[i].route.name for i in sorted(others)) for index, others in rivals.items()}
+    return {index: [moves[i].route for i in sorted(others)] for index, others in rivals.items()}
 
 
 def _bars(move: _Move, other: _Move) -> bool:
     """Whether the other route uses this one's track, stands foul of it, or runs into its overlap."""
     mine, theirs = move.route, other.route
-    if any(section in theirs.clear for section in mine.clear):
+    if any(section in theirs.clear for section in (*mine.clear, *(c.section for c in mine.fouling))):
         return True
-    for section, when in mine.fouling:
-        if section in theirs.clear and _left_open(when, theirs.settings) is not None:
-            return True
     if _leads_on(move, other) or _leads_on(other, move):
         return False
     return any(section in theirs.clear or section in theirs.overlap for section in mine.overlap)
