@@ -157,6 +157,11 @@ class _Lemmas:
             for way in self.layout.ways_in[flank.section]:
                 in_use = self.promised(way) | (track.train[way] if way not in self.layout.berth_of else FALSE)
                 yield (in_use & track.applies(flank.when)) >> all_of(map(track.detected, flank.needs))
+                # The condition may be kept false instead: for all, or by the routes that lock it so.
+                yield in_use >> ~track.applies(flank.when)
+                for row in (row for row in self.rows if way in row.hold_of):
+                    if any(setting.other in row.route.settings for setting in flank.when):
+                        yield (row.hold_of[way] & in_use) >> ~track.applies(flank.when)
         for fouling in rules.foulings:
             yield from self._of_fouling(fouling)
         for overlap in rules.overlaps:
@@ -167,8 +172,13 @@ class _Lemmas:
 
     def _of_fouling(self, rule: Fouling) -> Iterator[Term]:
         yield ~all_of([self.track.applies(rule.when), self._in_use(rule.section), self._in_use(rule.fouls)])
+        # A train may stand in the section that is fouled, so long as none is signalled over it.
+        promised = any_of(map(self.promised, self.layout.ways_in[rule.fouls]))
+        yield ~all_of([self.track.applies(rule.when), self._in_use(rule.section), promised])
+        yield ~(self._in_use(rule.section) & promised)
         for one, other in product(self.uses.get(rule.section, ()), self.uses.get(rule.fouls, ())):
             yield ~all_of([one.held, other.held, *map(self.track.lies, rule.when)])
+            yield ~(one.held & other.held)
 
     def _of_overlap(self, overlap: Overlap) -> Iterator[Term]:
         track, layout, signal = self.track, self.layout, overlap.signal
