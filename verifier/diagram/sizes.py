@@ -12,7 +12,7 @@ STEP_DOWN, STEP_ALONG = 4, 5
 
 COLUMN = 80
 FONT, LINE = 11, 12
-SIGNAL_ASIDE, SIGNAL_REACH, LAMP = 15, 24, 6
+SIGNAL_ASIDE, SIGNAL_REACH, LAMP = 16, 24, 6
 """From the track to a signal's lamp, from its joint to the far side of the lamp, and the lamp's radius."""
 
 BLADE = 20

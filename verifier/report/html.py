@@ -89,18 +89,21 @@ def _plant(plant: Plant, report: Report, anchor: str) -> Markup:
     anchors = [f"{anchor}-violation-{number}" for number in range(1, len(violations) + 1)]
     drawing = draw(plant.layout) if plant.layout.pieces else None
     logic = grids(plant)
+    findings = (
+        _verdicts(report.results, anchors),
+        _listing("Assumptions", report.assumptions, fold=False),
+        _listing("Warnings", report.warnings),
+    )
     return tag(
         "section",
         tag("h2", report.name, " ", _badge(report.verdict), " ", tag("code", report.file)),
         tag("p", NOTICE, kind="notice"),
+        tag("div", findings, kind="afterwards"),
         _figure(drawing, report.name),
         _stepper(violations) if violations else None,
         (violation(result, n, anchors[n - 1], logic) for n, result in enumerate(violations, 1)),
         stepping_data(violations, drawing),
-        _verdicts(report.results, anchors),
-        _listing("Assumptions", report.assumptions, fold=False),
-        _listing("Warnings", report.warnings),
-        (_logic(grid, violations, anchors) for grid in logic),
+        tag("div", (_logic(grid, violations, anchors) for grid in logic), kind="afterwards"),
         kind="plant",
         id=anchor,
     )

@@ -1,5 +1,6 @@
 """Shows the logic on trial, with the cell or line at fault marked."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,8 +64,13 @@ class Grid:
         for column, cell in enumerate(self.rows[number].cells):
             mark = marks.get(Spot(number, column))
             row_mark = None if column else marks.get(Spot(number, None))
-            cells.append(tag("td", cell.text, mark, row_mark, kind="fault" if mark else None))
+            cells.append(tag("td", _unbroken(cell.text), mark, row_mark, kind="fault" if mark else None))
         return tag("tr", cells, kind="fault" if Spot(number, None) in marks else None)
+
+
+def _unbroken(text: str) -> Content:
+    """Keeps a browser from breaking a name at its hyphens."""
+    return [tag("span", word, kind="name") if "-" in word else word for word in re.split("( )", text)]
 
 
 def grids(plant: Plant) -> list[Grid]:
@@ -81,7 +87,7 @@ def _entries(entries: Sequence[tuple[str, Condition]]) -> str:
 
 
 def _seconds(seconds: float | None) -> str:
-    return "" if seconds is None else f"{seconds:g} s"
+    return "" if seconds is None else f"{seconds:g}\N{NO-BREAK SPACE}s"
 
 
 _ROUTE_CELLS: Mapping[Column, Callable[[Route], str]] = {

@@ -17,11 +17,12 @@ _KIND_AT_REST = {"route": "released", "lever": "normal", "switch": "normal", "si
 
 def violation(result: Result, number: int, anchor: str, grids: Sequence[Grid]) -> Markup:
     steps = (_step(step, last=index == len(result.trace)) for index, step in enumerate(result.trace, 1))
-    story = tag("div", tag("ol", steps, kind="trace") if result.trace else None, _cause(result, grids))
+    story = tag("div", tag("ol", steps, kind="trace") if result.trace else None)
     return tag(
         "article",
         tag("h4", f"{number}. ", tag("code", result.property), f": {result.message}"),
         tag("div", story, tag("div", kind="states"), kind="story"),
+        _cause(result, grids),
         kind="violation",
         id=anchor,
     )

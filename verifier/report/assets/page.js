@@ -124,7 +124,10 @@ class PlantView {
       const cells = [name, now, now === before ? "" : `\u25c0 was ${before}`];
       return make("tr", now === before ? "" : "changed", ...cells.map((text) => make("td", "", text)));
     });
-    this.articles[this.chosen].querySelector(".states").replaceChildren(make("table", "", ...rows));
+    const states = this.articles[this.chosen].querySelector(".states");
+    states.replaceChildren(make("table", "", ...rows));
+    const changed = states.querySelector(".changed");
+    if (changed) states.scrollTop = changed.offsetTop - states.clientHeight / 2;
   }
 
   // Scrolls the diagram, if a box of it is out of sight.
@@ -144,11 +147,13 @@ class PlantView {
     this.panel.after(...strips(this.plan, whole.x, whole.x + whole.width, this.traces[0]?.overlays[0]));
     this.articles.slice(0, MOST_PRINTED_PICTURES).forEach((article, index) => {
       const hazard = this.traces[index].overlays.at(-1);
-      if (!hazard.extent) return;
-      const spare = Math.max(0, PRINT_WIDTH - 1 - (hazard.extent[2] - hazard.extent[0])) / 2;
-      const left = Math.max(whole.x, hazard.extent[0] - spare);
-      const right = Math.min(whole.x + whole.width, hazard.extent[2] + spare);
-      article.querySelector("h4").after(...strips(this.plan, left, right, hazard));
+      const fits = hazard.extent && hazard.extent[2] - hazard.extent[0] < PRINT_WIDTH;
+      const box = fits ? hazard.extent : (hazard.focus ?? hazard.extent);
+      if (!box) return;
+      const width = Math.min(whole.width, PRINT_WIDTH);
+      const centred = Math.round((box[0] + box[2] - width) / 2);
+      const left = Math.max(whole.x, Math.min(centred, whole.x + whole.width - width));
+      article.querySelector("h4").after(...strips(this.plan, left, left + width, hazard));
     });
   }
 
