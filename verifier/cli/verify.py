@@ -15,9 +15,11 @@ from verifier.cli.exits import Exit, exit_for
 from verifier.engine.workers import available_cores
 from verifier.plant.place import InputError
 from verifier.readers.loading import find_plants, load
-from verifier.report import json_report, text
+from verifier.report import json_report, junit, sarif, text
 from verifier.report.outcome import Outcome
 from verifier.writing import write_atomically
+
+_RENDERERS = {"json": json_report.render, "junit": junit.render, "sarif": sarif.render}
 
 
 def _a_number(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
@@ -35,7 +37,7 @@ def _a_page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | 
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
-@click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", help="Form of the report.")
+@click.option("--format", "form", type=click.Choice(["text", *_RENDERERS]), default="text", help="Form of the report.")
 @click.option(
     "--timeout",
     metavar="SECONDS",
@@ -80,8 +82,8 @@ def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | 
             if form == "text":
                 terminal.show([*([text.Line("")] if outcome.examined else []), *text.lines(report)])
             outcome.examined.append((plant, report))
-    if form == "json":
-        click.echo(json_report.render(outcome), nl=False)
+    if form in _RENDERERS:
+        click.echo(_RENDERERS[form](outcome), nl=False)
     elif len(outcome.examined) > 1:
         terminal.show([text.Line(""), text.summary(outcome.reports)])
     if html:

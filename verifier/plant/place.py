@@ -19,9 +19,16 @@ class Place(NamedTuple):
     line: int = 1
     column: int = 1
     cell: str | None = None
+    used_at: str | None = None
+    """In a template, the row of the statement that expanded it."""
 
     def __str__(self) -> str:
         return f"{self.file}:{self.cell}" if self.cell else f"{self.file}:{self.line}:{self.column}"
+
+    @property
+    def expansion(self) -> str:
+        """What to add to a message, for a place in a template."""
+        return f" (in the template used at {self.used_at})" if self.used_at else ""
 
     @property
     def row(self) -> str:
@@ -29,7 +36,7 @@ class Place(NamedTuple):
         return str(self) if self.cell else f"{self.file}:{self.line}"
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(frozen=True)
 class Problem:
     """An error or a warning, with its place."""
 
@@ -37,7 +44,7 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}"
+        return f"{self.place}: {self.message}{self.place.expansion}"
 
 
 class InputError(Exception):

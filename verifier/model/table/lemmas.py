@@ -74,7 +74,8 @@ class _Lemmas:
         order += [variable >> row.before(row.passed_before(signal)) for signal, variable in row.via.items()]
         order += [row.under_way >> row.overlap] if route.overlap else []
         yield all_of(order)
-        yield row.signal >> all_of(self.promises.made_by(row))
+        firsts = [way for way in row.path if way.start in self.layout.signal_at]
+        yield row.signal >> all_of(self.promises.promised(route.aspect, way) for way in firsts)
         if route.clear and route.clear[0] not in route.occupied and route.release is not Release.MANUAL:
             yield row.has_cleared >> self.track.shows_clear(route.clear[0])
         if route.aspect is Aspect.RESTRICTING:

@@ -16,5 +16,5 @@ def repeated(what: str, named: Iterable[tuple[str, Place]]) -> Iterator[Problem]
     first: dict[str, Place] = {}
     for name, place in named:
         if name in first:
-            yield Problem(place, f"{what} {name} is defined twice: first at {first[name].row}")
+            yield Problem(place, f"{what} {name} is defined twice: first at {first[name].used_at or first[name].row}")
         first.setdefault(name, place)
