@@ -35,9 +35,14 @@ class Page:
         self.add_box(Box(box.left - 5, box.top, box.right + 5, box.bottom))
 
     def add_rail(self, piece: str, line: Line) -> None:
-        for segment in line.segments:
-            for cell in _cells(Box.around(segment)):
-                self._rails.setdefault(cell, []).append(_Rail(piece, *segment))
+        for one, other in line.segments:
+            count = math.ceil(math.dist(one, other) / _CELL)
+            stops = [
+                Point(one.x + (other.x - one.x) * n / count, one.y + (other.y - one.y) * n / count)
+                for n in range(count + 1)
+            ]
+            for cell in {cell for part in itertools.pairwise(stops) for cell in _cells(Box.around(part))}:
+                self._rails.setdefault(cell, []).append(_Rail(piece, one, other))
 
     def is_free(self, box: Box) -> bool:
         wide, padded = box.grown(RAIL_CLEARANCE), Box(box.left - 3, box.top, box.right + 3, box.bottom)

@@ -19,10 +19,13 @@ BLADE = 20
 SLIP = 28
 TURN = 20
 END_MARK = 12
+LONGEST_NAME = 80
 
 
 def shown(name: str) -> str:
-    """A name on one line, with a mark for each character that cannot be printed."""
+    """A name on one line, with a mark for what cannot be printed. A very long one loses its middle."""
+    if len(name) > LONGEST_NAME:
+        name = name[: LONGEST_NAME // 2] + "\N{HORIZONTAL ELLIPSIS}" + name[1 - LONGEST_NAME // 2 :]
     return "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in name)
 
 
