@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from verifier.plant.place import Place
 from verifier.report import text
+from verifier.report.legible import legible
 from verifier.report.outcome import Outcome
 from verifier.results import Report, Result, Verdict
 
@@ -27,7 +28,8 @@ def render(outcome: Outcome) -> str:
         element.attrib.update({name: str(len(list(element.iter(tag)))) for name, tag in _TALLIES.items()})
     del root.attrib["skipped"]  # Jenkins does not allow it here.
     indent(root)
-    return tostring(root, encoding="us-ascii", xml_declaration=True).decode() + "\n"
+    document: bytes = tostring(root, encoding="us-ascii", xml_declaration=True)
+    return document.decode() + "\n"
 
 
 def _add_plant(root: Element, report: Report) -> None:
@@ -58,18 +60,13 @@ def _nothing_checked(report: Report) -> bool:
 def _add_case(suite: Element, group: str, name: str, place: Place) -> Element:
     """CI servers keep one case of each name, so a repeated name is numbered."""
     taken, unique, count = {case.get("name") for case in suite}, name, 1
-    while _legible(unique) in taken:
+    while legible(unique) in taken:
         count += 1
         unique = f"{name} ({count})"
     return _add(suite, "testcase", classname=group, name=unique, file=place.file, line=str(place.line))
 
 
 def _add(parent: Element, tag: str, lines: Iterable[str] = (), **attributes: str) -> Element:
-    element = SubElement(parent, tag, {name: _legible(value) for name, value in attributes.items()})
-    element.text = "\n".join(map(_legible, lines)) or None
+    element = SubElement(parent, tag, {name: legible(value) for name, value in attributes.items()})
+    element.text = "\n".join(map(legible, lines)) or None
     return element
-
-
-def _legible(line: str) -> str:
-    """XML cannot hold most control characters, even as references."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)

@@ -1,0 +1,103 @@
+"""`dogchart recheck`."""
+
+import gc
+import importlib.util
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from verifier.analysis.scope import scope_of
+from verifier.certificate.document import DamagedError, subject_of
+from verifier.certificate.store import Store, read
+from verifier.cli import terminal
+from verifier.cli.exits import Exit
+from verifier.logic.system import System
+from verifier.model.build import build
+from verifier.plant.place import InputError, listing
+from verifier.plant.plant import Plant
+from verifier.plant.scope import Scope
+from verifier.readers.loading import find_plants, load
+from verifier.report.legible import legible
+from verifier.report.text import Line
+
+
+class _RefusedError(Exception):
+    """The plant has no valid certificate. The message says why."""
+
+
+@click.command()
+@click.argument("paths", metavar="PLANT...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "--proofs",
+    metavar="DIR",
+    required=True,
+    type=click.Path(path_type=Path, exists=True, file_okay=False),
+    help="The folder that `dogchart verify --proofs` wrote.",
+)
+def recheck(paths: Sequence[Path], proofs: Path) -> Exit:
+    """Checks stored certificates, with no search and on a second solver.
+
+    A PLANT may be a folder, and then every plant in it must have a valid certificate.
+    That no hazard can be reached is checked. That routes are usable is not.
+
+    \b
+    Examples:
+      dogchart verify tables/ --proofs proofs/
+      dogchart recheck tables/ --proofs proofs/
+
+    \b
+    Exit codes:
+      0  every certificate is valid
+      1  one is refused, damaged or missing
+      2  bad input or usage
+    """
+    if not importlib.util.find_spec("pysat"):
+        raise click.ClickException("recheck needs a second solver. Install it with: pip install 'dogchart[recheck]'")
+    gc.set_threshold(200_000, 50, 1000)  # Terms are many, and none is garbage.
+    plants = dict.fromkeys(plant for path in paths for plant in find_plants(path))
+    exits = [_recheck(path, Store(proofs)) for path in plants]
+    if len(exits) > 1:
+        terminal.show([Line(f"{len(exits)} plants: {exits.count(Exit.PROVED)} with a valid certificate", "bold")])
+    return max(exits)
+
+
+def _recheck(path: Path, store: Store) -> Exit:
+    try:
+        plant = load(path)
+        lines = list(_checked(plant, store))
+    except InputError as error:
+        click.echo(str(error), err=True)
+        return Exit.BAD_INPUT
+    except _RefusedError as refusal:
+        terminal.show([Line(legible(f"REFUSED {plant.name} ({plant.file}): {refusal}"), "bold red")])
+        return Exit.VIOLATED
+    terminal.show(Line(legible(text), style) for text, style in lines)
+    return Exit.PROVED
+
+
+def _checked(plant: Plant, store: Store) -> Iterator[Line]:
+    from verifier.recheck.judgement import flaw, mismatch
+
+    scope = scope_of(plant)
+    subject = subject_of(plant, scope.assumptions)
+    path = store.find(Path(plant.file), subject.sources)
+    if path is None:
+        raise _RefusedError(f"there is no certificate at {store.path_for(Path(plant.file))}")
+    try:
+        certificate = read(path)
+    except DamagedError as error:
+        raise _RefusedError(f"{path}: {error}") from None
+    if reason := mismatch(certificate.subject, subject) or flaw(certificate, system := build(plant).system):
+        raise _RefusedError(f"{path}: {reason}")
+    yield Line(f"VALID {plant.name} ({plant.file}): {path}", "bold green")
+    lemmas, steps, hazards = len(certificate.lemmas), len(system.actions), len(system.hazards)
+    yield Line(f"  {lemmas} lemmas hold at the start, are kept by all {steps} steps and exclude all {hazards} hazards")
+    yield from _limits(scope, system)
+
+
+def _limits(scope: Scope, system: System) -> Iterator[Line]:
+    if goals := dict.fromkeys(goal.group.partition(" ")[0] for goal in system.goals):
+        yield Line(f"  not rechecked: {listing(goals)}, since an invariant cannot show that a state is reached", "dim")
+    yield from (Line(f"  not checked: {property}: {why}", "dim") for property, why in scope.unchecked.items())
+    yield from (Line(f"  assumed: {assumption}") for assumption in dict.fromkeys(scope.assumptions))

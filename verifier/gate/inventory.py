@@ -1,0 +1,113 @@
+"""A plant as a list of named items in a signal engineer's words, for comparing with another."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from verifier.plant.layout import Kind, Layout
+from verifier.plant.place import Place, listing, quote
+from verifier.plant.plant import Plant
+from verifier.plant.rules import Rules
+from verifier.plant.table import Column, Route, Table
+from verifier.writers.notation import duration, expression, names, when
+
+
+@dataclass(frozen=True)
+class Item:
+    """`parts` holds lists of entries under their headings. `whole` tells of any difference that they miss."""
+
+    title: str
+    place: Place
+    parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    whole: object = None
+    is_check: bool = False
+    """Whether it is something required of the logic, so that to lose it, or any part of it, is to lose a check."""
+    places: Mapping[str, Place] = field(default_factory=dict)
+
+
+def inventory(plant: Plant) -> Iterator[Item]:
+    yield from _of_layout(plant.layout)
+    yield from _of_rules(plant.rules)
+    if plant.table:
+        yield from _of_table(plant.table, is_check=plant.circuits is not None)
+    for kind, claims in (("invariant", plant.invariants), ("reachable state", plant.reachables)):
+        for claim in claims:
+            yield Item(f'{kind} "{claim.title}"', claim.place, {"claim": (expression(claim.expression),)}, None, True)
+
+
+def _of_layout(layout: Layout) -> Iterator[Item]:
+    for section, pieces in layout.sections.items():
+        track = tuple(
+            f"track {names(sorted(piece.nodes))}"
+            if piece.kind is Kind.TRACK
+            else f"{piece.kind} {quote(piece.name)} at {names(piece.nodes)}"
+            for piece in pieces
+        )
+        yield Item(f"section {section}", pieces[0].place, {"track": track})
+    for crossover in layout.crossovers:
+        yield Item(f"crossover {crossover.name}", crossover.place, {"ends": crossover.ends})
+    for end in layout.ends:
+        yield Item(f"end {end.node}", end.place, {"kind": (end.kind,)})
+    for signal in layout.signals:
+        yield Item(f"signal {signal.name}", signal.place, {"place": (f"at {signal.node} into {signal.into}",)})
+
+
+def _of_rules(rules: Rules) -> Iterator[Item]:
+    """Exemptions are not here: they are assumptions of the proof, and are compared as such."""
+    for flank in rules.flanks:
+        for need in flank.needs:
+            yield _rule(f"{flank.section}{when(flank.when)} needs {need} for flank protection", flank.place)
+    for fouling in rules.foulings:
+        yield _rule(f"{fouling.section} fouls {fouling.fouls}{when(fouling.when)}", fouling.place)
+    for overlap in rules.overlaps:
+        for section in overlap.sections:
+            yield _rule(f"the overlap of {overlap.signal} needs {section}", overlap.place)
+    for traffic in rules.traffic:
+        parts = {"sections": traffic.sections, "normal direction": (f"from {traffic.node}",)}
+        yield Item(f"traffic lever {traffic.name}", traffic.place, parts, is_check=True)
+    for hand in rules.hand_throws:
+        yield _rule(f"switch {hand.switch} is thrown by hand", hand.place)
+
+
+def _rule(sentence: str, place: Place) -> Item:
+    return Item(f"the rule that {sentence}", place, is_check=True)
+
+
+def _of_table(table: Table, *, is_check: bool) -> Iterator[Item]:
+    """Beside circuits, a table is not the logic but what is required of it."""
+    for route in table.routes:
+        places = {column.value: place for column, place in route.origin.cells.items()}
+        yield Item(f"route {route.name}", route.origin.row, _cells(route), route.clear, is_check, places)
+    if table.conflicts_listed_once:
+        yield Item("`conflicts listed once`", table.place, is_check=is_check)
+    for row in table.detectors:
+        yield Item(
+            f"the detector locking of switch {row.switch}", row.place, {"sections": row.sections}, None, is_check
+        )
+    for lock in table.electric_locks:
+        yield Item(f"the electric lock of switch {lock.switch}", lock.place, is_check=is_check)
+    for delay in table.delays:
+        title = f"the release delay on {listing(delay.sections or ['all sections'])}"
+        yield Item(title, delay.place, {"time": (duration(delay.seconds),)}, is_check=is_check)
+    if lever := table.emergency:
+        parts = {"signals": lever.signals or ("all",), "switches": lever.switches or ("all",)}
+        yield Item(f"emergency lever {lever.lever}", lever.place, parts, is_check=True)
+
+
+def _cells(route: Route) -> dict[str, tuple[str, ...]]:
+    cells: dict[Column, Iterable[str]] = {
+        Column.FROM: [route.entrance],
+        Column.TO: [route.exit],
+        Column.VIA: route.via,
+        Column.ASPECT: [route.aspect],
+        Column.SWITCHES: (f"{lock.setting}{when(lock.when)}" for lock in route.switches),
+        Column.CLEAR: route.clear,
+        Column.OCCUPIED: route.occupied,
+        Column.FOULING: (f"{check.section}{when(check.when)}" for check in route.fouling),
+        Column.OVERLAP: route.overlap,
+        Column.OVERLAP_TIME: [duration(route.overlap_time)],
+        Column.APPROACH: route.approach,
+        Column.TIME: [duration(route.time)],
+        Column.RELEASE: [route.release],
+        Column.CONFLICTS: route.conflicts,
+    }
+    return {column.value: tuple(filter(None, entries)) for column, entries in cells.items()}
