@@ -45,10 +45,11 @@ def test_a_code_page_is_guessed_aloud(saved):
     ("content", "message"),
     [
         ("# ü\n# ".encode() + b"\xfc", "2:3: the file is UTF-8 up to here, but byte 0xfc is not"),
+        (b"# \xfc" + "ü".encode(), "1:3: the file is UTF-8 up to here, but byte 0xfc is not"),
         (b"\x89PNG\0\0\0\r", "1:1: this is not a text file"),
         (b" " * (17 << 20), "it is larger than 16 MB"),
     ],
-    ids=range(3),
+    ids=range(4),
 )
 def test_what_cannot_be_decoded_is_refused(saved, content, message):
     with pytest.raises(InputError, match=message):

@@ -45,14 +45,19 @@ def test_what_is_not_stated_is_derived_and_told(read):
     assert not plant.table.timed
     assert plant.assumptions == (
         "A signal that stands near a section's joint is taken to stand at it: A.",
-        "A route is taken to set and lock the trailing switches, slips, frogs and derailers on its way: "
-        "C-west.",
+        "A route is taken to set and lock the trailing switches, slips, frogs and derailers on its way: C-west.",
         "A route that states no sections is taken to need all on its way clear: C-west.",
         "A route that states no release groups is taken to be released whole: C-west.",
         "A conflict is taken to bar both routes, though it is not stated for each of B-west and C-west.",
-        "Routes whose conflicts are not stated are taken to exclude each other over common track: "
-        "B-west and C-west.",
+        "Routes whose conflicts are not stated are taken to exclude each other over common track: B-west and C-west.",
     )
+
+
+@pytest.mark.parametrize(("declared", "encoding"), [("UTF-8", "utf-16"), ("Shift_JIS", "shift_jis")])
+def test_encodings(tmp_path, declared, encoding):
+    text = edited(edited(STATION, "UTF-8", declared), 'name="A"', 'name="場内"')
+    (tmp_path / "s.xml").write_bytes(text.encode(encoding))
+    assert load(tmp_path / "s.xml").table.routes[0].entrance == "場内"
 
 
 def test_the_layout(read):
@@ -71,9 +76,7 @@ def test_the_layout(read):
 
 def test_what_is_stated_is_never_mended(read):
     text = edited(STATION, '<hasTvdSection ref="BT"/>', "")
-    text = edited(
-        text, '<facingSwitchInPosition inPosition="left">', '<facingSwitchInPosition inPosition="right">'
-    )
+    text = edited(text, '<facingSwitchInPosition inPosition="left">', '<facingSwitchInPosition inPosition="right">')
     text = re.sub('(?<=<route id="A-bay">\n).*', "", text)
     text = text.replace('<conflictsWithRoute ref="B-west"/>', "", 1)
     plant = read(text)

@@ -116,6 +116,7 @@ FORMS = {
     "letters": with_cells(D2="1N", D3="1 R", D4="1 normal", D5="1r"),
     "numbers": with_cells(D2="1.0", D3="-1", D5="-1.0"),
     "times": with_cells(G2="2 min", G3="120", G4="0:02:00", G5="1 min 60 s"),
+    "times as numbers": with_cells(G2="1.20E+02", G3="１２０"),
     "unit in the header": with_cells(G1="Time (min)", G2="2", G3="2,0", G4="120 s", G5="2.0"),
     "two columns of points": split_points([*HEADER[:3], "Points normal", "Reverse points", *HEADER[4:]]),
     "two tiers": split_points(
@@ -144,15 +145,11 @@ def test_the_layout_tells_the_code_page():
 def test_a_guessed_code_page_is_told():
     plant = from_csv(as_csv().replace("2R-east", "Süd"), "cp1252")
     assert plant.table.routes[0].name == "Süd"
-    assert "t.csv:2:2: the file is not UTF-8, so it is read in code page 1252, as in `Süd`" in str(
-        plant.warnings[0]
-    )
+    assert "t.csv:2:2: the file is not UTF-8, so it is read in code page 1252, as in `Süd`" in str(plant.warnings[0])
 
 
 def test_names_with_spaces_need_no_quotes():
-    rows = [
-        [c.replace(" ", ", ").replace("2R-east", "To the east") for c in row] for row in with_cells(G1="time")
-    ]
+    rows = [[c.replace(" ", ", ").replace("2R-east", "To the east") for c in row] for row in with_cells(G1="time")]
     rows = [[cell.replace("ET", "Up main").replace("120, s", "120") for cell in row] for row in rows]
     first, second, *_ = from_book(rows=rows, layout=LAYOUT.replace("ET", '"Up main"')).table.routes
     assert (first.name, first.clear, second.conflicts[0]) == ("To the east", ("1T", "Up main"), "To the east")
@@ -212,9 +209,7 @@ def test_struck_entries_are_not_live():
     def strike(sheet):
         sheet["D2"].font = sheet["A6"].font = STRUCK
 
-    plant = from_book(
-        strike, [*ROWS, ["old", "2R"]], D2=1, H3=CellRichText("2R-east ", struck("2L-west"), " 4L-west")
-    )
+    plant = from_book(strike, [*ROWS, ["old", "2R"]], D2=1, H3=CellRichText("2R-east ", struck("2L-west"), " 4L-west"))
     first, second, *others = plant.table.routes
     assert (first.switches, second.conflicts, len(others)) == ((), ("2R-east", "4L-west"), 2)
     assert list(map(str, plant.warnings)) == [
@@ -298,9 +293,7 @@ def test_the_sheet_is_found_where_only_one_fits():
     assert from_book(add_cover, source='"t.xlsx"').table.routes == CLEAN
     message = refusal(from_book, lambda sheet: sheet.parent.copy_worksheet(sheet), source='"t.xlsx"')
     assert "has such a table on the sheets Control table and Control table Copy" in message
-    assert "has no sheet `Control`. Did you mean Control table?" in refusal(
-        from_book, source='"t.xlsx" sheet Control'
-    )
+    assert "has no sheet `Control`. Did you mean Control table?" in refusal(from_book, source='"t.xlsx" sheet Control')
 
 
 def rewritten(old, new):
@@ -327,5 +320,7 @@ def test_workbooks_past_the_limits_are_refused(old, new, times, message):
 
 def test_large_and_foreign_files_are_refused():
     assert "it is larger than 8 MB" in refusal(from_csv, " " * (9 << 20))
+    assert "more than 200,000 cells" in refusal(from_csv, as_csv() + "," * 2_000_000)
+    assert "t.csv:2:19: this cell has more than" in refusal(from_csv, as_csv(with_cells(E2="1T " * 50_000)))
     assert "it is an .xls workbook" in refusal(from_csv, "\xd0\xcf\x11\xe0", "latin-1")
     assert "plant.ixl:15:13: cannot read gone.csv: No such file" in refusal(plant_from, '"gone.csv"')

@@ -158,9 +158,14 @@ def _locks(plant: Plant, clear: tuple[str, ...], own: list[Setting]) -> tuple[Lo
     return (*map(Lock, fixed), *dict.fromkeys(wanted))
 
 
+def _foul_pairs(plant: Plant) -> list[tuple[str, str, Condition]]:
+    """Each rule both ways round, since trains that are foul of each other meet whichever came first."""
+    return [(a, b, rule.when) for rule in plant.rules.foulings for a, b in permutations((rule.fouls, rule.section))]
+
+
 def _fouling(plant: Plant, clear: tuple[str, ...], settings: list[Setting]) -> tuple[Check, ...]:
-    rules = [rule for rule in plant.rules.foulings if rule.fouls in clear and rule.section not in clear]
-    open = [(rule.section, _left_open(rule.when, settings)) for rule in rules]
+    fouls = [(other, when) for own, other, when in _foul_pairs(plant) if own in clear and other not in clear]
+    open = [(section, _left_open(when, settings)) for section, when in fouls]
     checks = dict.fromkeys(Check(section, when) for section, when in open if when is not None)
     return tuple(check for check in checks if not check.when or Check(check.section) not in checks)
 
@@ -196,7 +201,7 @@ def _finished(plant: Plant, route: Route, rivals: list[Route]) -> Route:
 
 def _frees_protection(plant: Plant, route: Route) -> bool:
     """Whether sectional release would let go of a switch that protects a section further on."""
-    relied = [(rule.fouls, rule.when, ()) for rule in plant.rules.foulings]
+    relied = [(section, when, ()) for section, _, when in _foul_pairs(plant)]
     for section, when, needs in [*relied, *((f.section, f.when, f.needs) for f in plant.rules.flanks)]:
         against = [setting for setting in when if setting.other in route.settings]
         for switch, _ in (against or needs) if section in route.clear else ():
@@ -208,8 +213,7 @@ def _frees_protection(plant: Plant, route: Route) -> bool:
 
 def _parts_before_fouling(plant: Plant, route: Route, rival: Route) -> bool:
     """A conflict lapses behind the last common section, which is too soon if the routes foul further on."""
-    rules = [rule for rule in plant.rules.foulings if _left_open(rule.when, route.settings) is not None]
-    pairs = [pair for rule in rules for pair in permutations((rule.section, rule.fouls))]
+    pairs = [(a, b) for a, b, when in _foul_pairs(plant) if _left_open(when, route.settings) is not None]
     foul = [mine for mine, theirs in pairs if mine in route.clear and theirs in rival.clear]
     common = [i for i, s in enumerate(route.clear) if s in rival.clear + rival.overlap] if foul else []
     return bool(common) and any(section in foul for section in route.clear[common[-1] + 1 :])

@@ -11,6 +11,8 @@ DELIMITERS = ",;\t|"
 _STATED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _STRUCK = re.compile("(?:.[\u0335\u0336])+|~~[^~\n]+~~")
 _MAX_FIELDS = 5 * MAX_CELLS
+_MAX_COLUMNS = 16_384
+_TOO_LARGE = f"the file has more than {MAX_CELLS:,} cells, or far more empty ones than a table has"
 
 
 def delimiters_of(text: str) -> str:
@@ -20,18 +22,20 @@ def delimiters_of(text: str) -> str:
 
 
 def split_lines(text: str, delimiter: str, file: str) -> Iterator[Line]:
+    if text.count(delimiter) + text.count("\n") > _MAX_FIELDS:
+        raise InputError(Problem(Place(file), _TOO_LARGE))
     cells: dict[int, Saved] = {}
     blanks: dict[int, Place] = {}
     filled = 0
-    for count, (content, place, ends_row) in enumerate(_fields(text, delimiter, file)):
+    for content, place, ends_row in _fields(text, delimiter, file):
         column = len(cells) + len(blanks) + 1
         if content.strip():
             cells[column] = _saved(content, place)
             filled += 1
         else:
             blanks[column] = place
-        if filled > MAX_CELLS or count > _MAX_FIELDS:
-            raise InputError(Problem(place, f"the file has more than {MAX_CELLS:,} cells"))
+        if filled > MAX_CELLS or column > _MAX_COLUMNS:
+            raise InputError(Problem(place, _TOO_LARGE))
         if ends_row:
             if cells:
                 yield Line(cells, blanks.get(1) or cells[1].place, blanks)

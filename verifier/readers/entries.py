@@ -5,6 +5,7 @@ The names that the plant uses settle what can be settled. What stays ambiguous i
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -15,9 +16,9 @@ from verifier.readers.grid import Saved
 from verifier.readers.header import Title
 from verifier.readers.sheet import Content
 
-_DITTOS = frozenset(
-    ('"', '""', "''", "〃", "”", "“", "„", "″", "»", '-"-', "-do-", "do", "do.", "ditto", "-//-")
-)
+MAX_CHARACTERS = 100_000
+
+_DITTOS = frozenset(('"', '""', "''", "〃", "”", "“", "„", "″", "»", '-"-', "-do-", "do", "do.", "ditto", "-//-"))
 _NOTHING = frozenset(("-", "--", "---", "–", "—", "none", "nil", "n/a"))
 _LIES = {"n": Lie.NORMAL, "normal": Lie.NORMAL, "r": Lie.REVERSE, "reverse": Lie.REVERSE}
 _PUNCTUATION = str.maketrans("（）−，；、‐‑", "()-,;,--")
@@ -31,12 +32,10 @@ _DATE = re.compile(
 )
 _PHRASE = re.compile(rf"(?:{QUOTED_NAME}|[^,;\n])+")
 _TOKEN = re.compile(
-    rf"\(\s*(?P<bracketed>{QUOTED_NAME}|[^()\"]+?)\s*\)|(?P<circled>{CIRCLED.pattern})"
+    rf"\(\s*+(?P<bracketed>{QUOTED_NAME}|[^()\"]++)\s*+\)|(?P<circled>{CIRCLED.pattern})"
     rf"|(?<!\S)-(?P<negative>\d+(?:\.\d+)?)(?!\S)|(?P<plain>{QUOTED_NAME}|{BARE_NAME})|\S"
 )
-_MINUTES_AND_SECONDS = re.compile(
-    r"(\d{1,6}) ?min[a-z]*\.? ?(\d\d?) ?s[a-z]*\.?|0?0:(\d\d?):(\d\d)", re.IGNORECASE
-)
+_MINUTES_AND_SECONDS = re.compile(r"(\d{1,6}) ?min[a-z]*\.? ?(\d\d?) ?s[a-z]*\.?|0?0:(\d\d?):(\d\d)", re.IGNORECASE)
 
 
 def _refusal(saved: Saved, message: str) -> InputError:
@@ -48,9 +47,7 @@ class Entries:
 
     def __init__(self, names: Iterable[str], row_names: Iterable[str]) -> None:
         self.names = frozenset(names) | {name for name in row_names if name.casefold() not in _DITTOS}
-        self.numbers = grouped(
-            (Decimal(name), name) for name in sorted(self.names) if _NUMBER.fullmatch(name)
-        )
+        self.numbers = grouped((Decimal(name), name) for name in sorted(self.names) if _NUMBER.fullmatch(name))
 
     def is_ditto(self, saved: Saved) -> bool:
         return saved.text.casefold().replace(" ", "") in _DITTOS and saved.text not in self.names
@@ -58,6 +55,8 @@ class Entries:
     def notation(self, saved: Saved, content: Content, title: Title) -> str:
         if saved.fault:
             raise _refusal(saved, saved.fault)
+        if len(saved.text) > MAX_CHARACTERS:
+            raise _refusal(saved, f"this cell has more than {MAX_CHARACTERS:,} characters")
         if not saved.text or (saved.text.casefold() in _NOTHING and saved.text not in self.names):
             return ""
         if content is Content.DURATION:
@@ -100,9 +99,7 @@ class Entries:
             return text
         alike = self.numbers.get(Decimal(text), ())
         if len(alike) > 1:
-            message = (
-                f"the number {text} could be any of {listing(alike)}. Format the cell as text and retype it."
-            )
+            message = f"the number {text} could be any of {listing(alike)}. Format the cell as text and retype it."
             raise _refusal(saved, message)
         if not alike and isinstance(saved.value, float) and "." in text:
             message = (
@@ -132,7 +129,7 @@ class Entries:
         """Each word, with the position that it is marked with."""
         found: list[tuple[str, Lie | None]] = []
         for match in _TOKEN.finditer(phrase if '"' in phrase else phrase.translate(_PUNCTUATION)):
-            text = match["bracketed"] or match["negative"] or match[0]
+            text = (match["bracketed"] or match["negative"] or match[0]).strip()
             is_free = text not in self.names
             lie = Lie.REVERSE if match["bracketed"] or match["negative"] else None
             mark = _LIES.get(text.casefold()) if content is Content.SETTINGS and is_free else None
@@ -167,7 +164,7 @@ def _shown(saved: Saved, value: float) -> str:
 
 
 def _duration(saved: Saved, unit: str) -> str:
-    value, text = saved.value, " ".join(saved.text.split())
+    value, text = saved.value, " ".join(unicodedata.normalize("NFKC", saved.text).split())
     if isinstance(value, int | float):
         stated = re.search(r"\b(s|sec|min)", saved.format.replace("\\", ""), re.IGNORECASE)
         number = _shown(saved._replace(format=saved.format.replace(",", "")), value)
@@ -182,4 +179,4 @@ def _duration(saved: Saved, unit: str) -> str:
         message = f"the time {text} could be in hours or in minutes. Type it as `120 s` or `2 min`."
         raise _refusal(saved, message)
     text = re.sub(r"^(\d+),(\d\d?)(?!\d)", r"\1.\2", text)
-    return f"{text} {unit}".strip() if _NUMBER.fullmatch(text) else text
+    return f"{Decimal(text):f} {unit}".strip() if _NUMBER.fullmatch(text) else text

@@ -56,15 +56,10 @@ def decode(content: bytes, file: str, names: Collection[str] = ()) -> Decoded:
     try:
         decoded = Decoded(content.decode(encoding))
     except UnicodeDecodeError as error:
-        before = tidy(content[: error.start].decode(encoding))
-        place = _place_after(before, file)
-        if mark or encoding != "utf-8" or not content[: error.start].isascii():
-            message = (
-                f"the file is {encoding.upper()} up to here, but byte {content[error.start]:#04x} is not"
-            )
-            raise InputError(
-                Problem(place, f"{message}. Retype this character, and save it as UTF-8.")
-            ) from None
+        place = _place_after(tidy(content[: error.start].decode(encoding)), file)
+        if mark or encoding != "utf-8" or _is_mostly_utf8(content):
+            message = f"the file is {encoding.upper()} up to here, but byte {content[error.start]:#04x} is not"
+            raise InputError(Problem(place, f"{message}. Retype this character, and save it as UTF-8.")) from None
         decoded = _in_code_page(content, place, names)
     if "\0" in decoded.text:
         raise InputError(Problem(Place(file), "this is not a text file"))
@@ -84,6 +79,12 @@ def _unmarked(content: bytes) -> str:
     if max(even, odd) > 10 * min(even, odd) + min(len(content), 2000) // 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * text.count("\N{REPLACEMENT CHARACTER}") <= beyond_ascii
 
 
 def _place_after(text: str, file: str) -> Place:

@@ -1,6 +1,7 @@
 """Reads XML as a tree of elements that know their place. Document types and entities are refused."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.sax import SAXParseException
@@ -11,7 +12,7 @@ from defusedxml.common import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from verifier.plant.place import InputError, Place, Problem
-from verifier.readers.files import tidy
+from verifier.readers.files import decode, tidy
 
 MAX_ELEMENTS = 500_000
 MAX_DEPTH = 100
@@ -74,13 +75,23 @@ def read_xml(content: bytes, file: str) -> Element:
     """The root element."""
     builder = _Builder(file)
     try:
-        builder.parser.parse(io.BytesIO(content))
+        builder.parser.parse(io.StringIO(_text(content, file)))
     except SAXParseException as error:
         place = Place(file, error.getLineNumber() or 1, (error.getColumnNumber() or 0) + 1)
         raise InputError(Problem(place, f"this is not well-formed XML: {error.getMessage()}")) from None
     except DefusedXmlException:
         message = "a document type or entity is declared here. railML needs none, and none is read."
         raise InputError(Problem(builder.place, message)) from None
-    except (LookupError, ValueError):
-        raise InputError(Problem(Place(file), "the declared encoding cannot be read: use UTF-8")) from None
     return builder.open[0].children[0]
+
+
+def _text(content: bytes, file: str) -> str:
+    """A byte-order mark outranks the declaration, which an editor leaves as it was."""
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", content)
+    encoding = declared[1].decode() if declared else "utf"
+    if encoding.lower().startswith("utf"):
+        return decode(content, file).text
+    try:
+        return content.decode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(Problem(Place(file), f"the file cannot be read as {encoding}, which it declares")) from None
