@@ -19,8 +19,10 @@ class Solver:
 
     def __init__(self) -> None:
         self._context = z3.Context()
-        self._solver = z3.SimpleSolver(ctx=self._context)
-        self._solver.set("relevancy", 0)
+        self._solver = z3.SolverFor("QF_FD", ctx=self._context)  # Z3's SAT core.
+        # The questions are many and easy, so simplifying between them costs more than it saves.
+        for technique in ("elim_vars", "subsumption", "probing", "scc", "asymm_branch"):
+            self._solver.set(technique, False)
         self._text: dict[Term, str] = {}
         self._defined: set[Term] = set()
         self._pending: list[str] = []
