@@ -296,6 +296,22 @@ def test_the_sheet_is_found_where_only_one_fits():
     assert "has no sheet `Control`. Did you mean Control table?" in refusal(from_book, source='"t.xlsx" sheet Control')
 
 
+def test_a_locking_sheet_as_it_is_kept():
+    book = openpyxl.Workbook()
+    for row in (["Frame"], ["No.", "With", "Locks"], [1, -3, "2, ④"], [None, 3, -5], [2.0, None, 3]):
+        book.active.append(row)
+    book.active.merge_cells("A3:A4")
+    book.save("t.xlsx")
+    Path("frame.ixl").write_text("locking from t.xlsx")
+    frame = load("frame.ixl").frame
+    assert [(frame.describe(lock), lock.place.cell) for lock in frame.locks] == [
+        ("1 locks 2 when (3)", "Sheet!C3"),
+        ("1 locks (4) when (3)", "Sheet!C3"),
+        ("1 locks (5) when 3", "Sheet!C4"),
+        ("2 locks 3", "Sheet!C5"),
+    ]
+
+
 def rewritten(old, new):
     from_book()
     with zipfile.ZipFile("t.xlsx") as source, zipfile.ZipFile("u.xlsx", "w", zipfile.ZIP_DEFLATED) as target:

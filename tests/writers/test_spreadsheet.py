@@ -9,6 +9,7 @@ import pytest
 
 from verifier.plant.place import InputError
 from verifier.readers.loading import load
+from verifier.writers.levers import locking_grid
 from verifier.writers.spreadsheet import spreadsheet_bytes
 from verifier.writers.tables import route_grid
 
@@ -22,6 +23,15 @@ def test_a_table_reads_back_the_same(name, write, tmp_path):
     layout = EVERYTHING.read_text(encoding="utf-8").partition("\nroutes\n")[0]
     plant = load(write(f"{layout}\nroutes from {name}"))
     assert (plant.table.routes, plant.warnings) == (TABLE.routes, ())
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
+def test_a_locking_sheet_reads_back_the_same(name, write, tmp_path):
+    source = EVERYTHING.with_name("frame.ixl")
+    frame = load(source).frame
+    (tmp_path / name).write_bytes(spreadsheet_bytes(locking_grid(frame), "Locking", Path(name)))
+    layout = source.read_text(encoding="utf-8").partition("\nlocking\n")[0]
+    assert set(load(write(f"{layout}\nlocking from {name}")).frame.locks) == set(frame.locks)
 
 
 @pytest.mark.parametrize("delimiter", ",;")

@@ -7,6 +7,7 @@ import click
 
 from verifier.plant.place import InputError, Place, Problem
 from verifier.plant.plant import Plant
+from verifier.writers.levers import frame_companions, locking_grid
 from verifier.writers.spreadsheet import SUFFIXES, spreadsheet_bytes
 from verifier.writers.tables import companions, route_grid
 from verifier.writing import write_atomically
@@ -43,10 +44,15 @@ def save(plant: Plant, output: Path | None, text: Callable[[], str]) -> None:
 
 
 def _save_table(plant: Plant, output: Path) -> None:
-    if plant.table is None:
-        raise InputError(Problem(Place(plant.file), "the plant has no table to put in a spreadsheet"))
-    write_atomically(output, spreadsheet_bytes(route_grid(plant.table), "Routes", output))
-    if beside := list(companions(plant.table)):
+    if plant.table:
+        title, grid, beside = "Routes", route_grid(plant.table), list(companions(plant.table))
+    elif frame := plant.frame:
+        title, grid, beside = "Locking", locking_grid(frame), list(frame_companions(plant, frame))
+    else:
+        message = "the plant has no route table or locking sheet to put in a spreadsheet"
+        raise InputError(Problem(Place(plant.file), message))
+    write_atomically(output, spreadsheet_bytes(grid, title, output))
+    if beside:
         _tell([f"{output} holds the rows alone. The .ixl file that uses it needs this too:", *beside])
 
 

@@ -20,6 +20,7 @@ MAX_CHARACTERS = 100_000
 
 _DITTOS = frozenset(('"', '""', "''", "〃", "”", "“", "„", "″", "»", '-"-', "-do-", "do", "do.", "ditto", "-//-"))
 _NOTHING = frozenset(("-", "--", "---", "–", "—", "none", "nil", "n/a"))
+_KEYWORDS = ("when", "and", "or", "not")
 _LIES = {"n": Lie.NORMAL, "normal": Lie.NORMAL, "r": Lie.REVERSE, "reverse": Lie.REVERSE}
 _PUNCTUATION = str.maketrans("（）−，；、‐‑", "()-,;,--")
 
@@ -107,15 +108,15 @@ class Entries:
                 "format the cell as text and type it again."
             )
             raise _refusal(saved, message)
-        return alike[0] if alike else text
+        return alike[0] if alike else text.removesuffix(".0")
 
     def words(self, phrase: str, saved: Saved, content: Content, title: Title) -> list[str]:
         """The entries between two commas or line breaks."""
-        if phrase in self.names and not _NUMBER.fullmatch(phrase) and phrase not in ("when", "and"):
+        if phrase in self.names and not _NUMBER.fullmatch(phrase) and phrase not in _KEYWORDS:
             return [f"({quote(phrase)})" if title.lie is Lie.REVERSE else quote(phrase)]
         words: list[str] = []
         for word, lie in self.tokens(phrase, saved, content):
-            if word in ("when", "and"):
+            if word in _KEYWORDS:
                 words.append(word)
             else:
                 is_condition = words[-1:] in (["when"], ["and"])

@@ -1,0 +1,40 @@
+import pytest
+
+from tests.support import TABLES
+from verifier.plant.place import InputError
+from verifier.readers.loading import find_plants, load, load_layout
+
+JUNCTION = (TABLES / "junction.ixl").read_text()
+
+
+def found(folder):
+    return [path.relative_to(folder).as_posix() for path in find_plants(folder)]
+
+
+def test_a_folder_is_searched_for_every_kind_in_order(write, tmp_path):
+    for name in ("b/Z.IXL", "a.ixl", "c/config.bahn", "d.railml", ".git/x.ixl", ".#a.ixl", "notes.txt"):
+        write("", name)
+    write('<?xml version="1.0"?>\n<!-- A plant. -->\n<r:railML version="3.1"/>', "e.xml")
+    write("<project/>", "pom.xml")
+    assert found(tmp_path) == ["a.ixl", "b/Z.IXL", "c", "d.railml", "e.xml"]
+
+
+def test_a_folder_with_no_plant_is_an_error(write, tmp_path):
+    write("<project/>", "pom.xml")
+    with pytest.raises(InputError, match="1:1: no plant found in this folder"):
+        find_plants(tmp_path)
+
+
+def test_a_bare_layout_can_be_loaded_but_not_verified(write):
+    path = write(JUNCTION.partition("\nroutes\n")[0])
+    assert len(load_layout(path).layout.pieces) == 4
+    with pytest.raises(InputError, match="the plant has no logic to verify"):
+        load(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("", "the file describes no plant"), ("section T track a b", "the track stops at")]
+)
+def test_a_layout_is_still_checked(write, text, message):
+    with pytest.raises(InputError, match=message):
+        load_layout(write(text))
