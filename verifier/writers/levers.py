@@ -54,8 +54,8 @@ def _locked(frame: Frame, lock: Lock) -> str:
 
 def _lever_grid(plant: Plant, frame: Frame) -> Grid:
     """A signal or switch that is worked by the lever of its own name needs no entry, and gets none."""
-    things = (*plant.layout.signals, *plant.layout.pieces, *plant.rules.traffic)
-    implied = {thing.place.row for thing in things}
+    implied = {signal.place.row for signal in plant.layout.signals}
+    implied |= {piece.place.row for piece in plant.layout.pieces} | {t.place.row for t in plant.rules.traffic}
     wires = grouped(((w.stand, w.when), w) for w in frame.wires if w.place.row not in implied)
     columns = ["works", *(duty.value for duty in Duty if duty in frame.declared)]
     rows = [["lever", "when", *columns]]
