@@ -26,9 +26,12 @@ class _Bound:
     unstated: float = 0
 
 
+_KNOWN_BY_CONTENT = ("route", "section", "signal", "invariant", "reachable")
+"""If one of these goes, and one just like it comes, it has been renamed."""
 _BOUNDS = (
     _Bound("the stopping time", lambda plant: plant.rules.stopping_time),
     _Bound("the loss of shunt to be survived", lambda plant: plant.rules.loss_of_shunt),
+    _Bound("the stroke time of switches", lambda plant: plant.circuits.stroke_time if plant.circuits else None, inf),
 )
 
 
@@ -56,8 +59,8 @@ def _of_items(old: Plant, new: Plant) -> Iterator[_Found]:
 
 
 def _is_renamed(old: Item, new: Item) -> bool:
-    is_alike = (old.parts, old.whole, old.title.split()[0]) == (new.parts, new.whole, new.title.split()[0])
-    return is_alike and bool(old.parts) and not old.title.startswith(("the ", "end "))
+    kind = old.title.split()[0]
+    return kind in _KNOWN_BY_CONTENT and (kind, old.parts, old.whole) == (new.title.split()[0], new.parts, new.whole)
 
 
 def _of_item(old: Item, new: Item) -> Iterator[_Found]:
@@ -113,5 +116,6 @@ def _checked(scope: Scope) -> list[str]:
 def _untimed(plant: Plant, scope: Scope) -> list[str]:
     """The assumptions but those that only spell out a bound, which are known by changing when it does."""
     rules = replace(plant.rules, stopping_time=inf, loss_of_shunt=plant.rules.loss_of_shunt and inf)
-    lasting = set(scope_of(replace(plant, rules=rules)).assumptions)
+    circuits = plant.circuits and replace(plant.circuits, stroke_time=plant.circuits.stroke_time and inf)
+    lasting = set(scope_of(replace(plant, rules=rules, circuits=circuits)).assumptions)
     return [assumption for assumption in dict.fromkeys(scope.assumptions) if assumption in lasting]

@@ -1,9 +1,14 @@
 """A plant as a list of named items in a signal engineer's words, for comparing with another."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
+from verifier.analysis.mutation_entries import contacts_in
+from verifier.plant.circuits import BATTERY, COMMON, NEVER, Circuits, Coil, Drawing, Pace
+from verifier.plant.claims import Expression
 from verifier.plant.layout import Kind, Layout
+from verifier.plant.levers import Frame
 from verifier.plant.place import Place, listing, quote
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Rules
@@ -29,6 +34,11 @@ def inventory(plant: Plant) -> Iterator[Item]:
     yield from _of_rules(plant.rules)
     if plant.table:
         yield from _of_table(plant.table, is_check=plant.circuits is not None)
+    if plant.frame:
+        yield from _of_frame(plant.frame)
+    if plant.circuits:
+        yield from _of_relays(plant.circuits)
+        yield from _of_controls(plant.circuits)
     for kind, claims in (("invariant", plant.invariants), ("reachable state", plant.reachables)):
         for claim in claims:
             yield Item(f'{kind} "{claim.title}"', claim.place, {"claim": (expression(claim.expression),)}, None, True)
@@ -111,3 +121,64 @@ def _cells(route: Route) -> dict[str, tuple[str, ...]]:
         Column.CONFLICTS: route.conflicts,
     }
     return {column.value: tuple(filter(None, entries)) for column, entries in cells.items()}
+
+
+def _of_frame(frame: Frame) -> Iterator[Item]:
+    for lever in frame.levers:
+        yield Item(f"lever {lever.name}", lever.place, {"positions": tuple(stand.position for stand in lever.stands)})
+    for lock in frame.locks:
+        yield Item(f"the lock `{frame.describe(lock)}`", lock.place)
+    for wire in frame.wires:
+        yield Item(f"the entry by which {frame.describe(wire)}", wire.place)
+    if frame.holds_when_levers:
+        yield Item("the holding of `when` levers by their locks", frame.place)
+
+
+def _of_relays(circuits: Circuits) -> Iterator[Item]:
+    for relay in circuits.relays:
+        paces = [
+            f"{pace} {move}" for move, pace in (("pick", relay.pick), ("drop", relay.drop)) if pace is not Pace.QUICK
+        ]
+        kind = (*paces, *[duration(relay.seconds)] * bool(relay.seconds), *["starts up"] * relay.starts_up)
+        yield _fed(f"relay {relay.name}", relay.place, [relay.feed or NEVER], description=kind)
+    for polar in circuits.polars:
+        yield _fed(f"relay {polar.name}", polar.place, polar.feeds or (), positions=(" ".join(polar.positions),))
+    for interlock in circuits.interlocks:
+        yield Item(f"the interlocking of relays {listing(interlock.sides)}", interlock.place)
+    for wire in circuits.wires:
+        yield _fed(f"wire {wire.name}", wire.place, [wire.feed])
+    for drawing in circuits.drawings:
+        parts = [branch.part for branch in drawing.branches]
+        drawn = [x for p in parts for x in ([f"coil {p.relay}"] if isinstance(p, Coil) else contacts_in(p))]
+        yield Item(f"circuit {drawing.name}", drawing.place, {"wiring": tuple(drawn)}, _joined(drawing))
+
+
+def _of_controls(circuits: Circuits) -> Iterator[Item]:
+    for control in circuits.controls:
+        parts = {"positions": control.positions, "time": (duration(control.seconds),) * bool(control.seconds)}
+        yield Item(f"{control.kind} {control.name}", control.place, parts, (control.positions, control.rest))
+    for signal in circuits.signals:
+        yield _fed(f"the {signal.aspect} control of signal {signal.signal}", signal.place, [signal.feed])
+    for switch in circuits.switches:
+        yield _fed(f"the {switch.setting.lie} control of switch {switch.setting.switch}", switch.place, [switch.feed])
+    for lock in circuits.locks:
+        yield _fed(f"the lock of switch {lock.switch}", lock.place, [lock.feed])
+    for exclusion in circuits.exclusions:
+        for pair in combinations(sorted(map(expression, exclusion.members)), 2):
+            yield _rule(f"`{pair[0]}` and `{pair[1]}` exclude each other", exclusion.place)
+    for sticking in circuits.sticking:
+        yield _rule(f"switch {sticking.switch} may stick in mid-stroke", sticking.place)
+
+
+def _fed(title: str, place: Place, feeds: Sequence[Expression], **more: tuple[str, ...]) -> Item:
+    contacts = tuple(contact for feed in feeds for contact in contacts_in(feed))
+    return Item(title, place, {"circuit": contacts, **more}, tuple(feeds))
+
+
+def _joined(drawing: Drawing) -> object:
+    """How the parts are joined. Points are numbered as they come, since one with no name is called after its place."""
+    points = {BATTERY: 0, COMMON: 1}
+    return [
+        (points.setdefault(b.left, len(points)), points.setdefault(b.right, len(points)), b.part)
+        for b in drawing.branches
+    ]

@@ -1,0 +1,179 @@
+"""The entries of a plant's logic, each with the ways in which it can be got wrong.
+
+Only the logic on trial is mutated: never the layout, the rules or the claims, and not a table that
+stands beside circuits to say what they must enforce.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import partial
+from typing import Any
+
+from verifier.plant import levers
+from verifier.plant.circuits import ALWAYS, NEVER, Circuits, Coil
+from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or
+from verifier.plant.place import Place, listing
+from verifier.plant.plant import Plant
+from verifier.plant.table import Check, Column, Lock, Route, Table
+from verifier.writers.notation import duration, expression, when
+
+
+class Edit(StrEnum):
+    REMOVED = "removed"
+    BRIDGED = "bridged"  # A contact gives way to plain wire.
+    CUT = "cut"  # A contact gives way to a gap.
+    INVERTED = "inverted"
+
+
+@dataclass(frozen=True)
+class Mutation:
+    edit: Edit
+    mutant: Callable[[], Plant]
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    place: Place
+    mutations: tuple[Mutation, ...]
+
+
+Address = tuple[str | int, ...]
+"""The fields and indices that lead from a plant to one of its parts."""
+
+_GONE = object()
+_LISTS = (
+    Column.VIA,
+    Column.SWITCHES,
+    Column.CLEAR,
+    Column.OCCUPIED,
+    Column.FOULING,
+    Column.OVERLAP,
+    Column.APPROACH,
+    Column.CONFLICTS,
+)
+
+
+def entries_of(plant: Plant) -> list[Entry]:
+    if plant.circuits:
+        return list(_of_circuits(plant, plant.circuits))
+    if plant.frame:
+        return [_of_frame(plant, plant.frame, entry) for entry in plant.frame.entries]
+    return list(_of_table(plant, plant.table)) if plant.table else []
+
+
+def _put(whole: Any, address: Address, value: object) -> Any:
+    """A copy of the whole with another value at the address. `_GONE` takes an item out of its tuple."""
+    step, rest = address[0], address[1:]
+    if rest:
+        value = _put(whole[step] if isinstance(step, int) else getattr(whole, step), rest, value)
+    if isinstance(step, str):
+        return replace(whole, **{step: value})
+    return (*whole[:step], *(() if value is _GONE else (value,)), *whole[step + 1 :])
+
+
+def _entry(plant: Plant, title: str, place: Place, address: Address, values: dict[Edit, object]) -> Entry:
+    return Entry(title, place, tuple(Mutation(e, partial(_put, plant, address, v)) for e, v in values.items()))
+
+
+def _of_table(plant: Plant, table: Table) -> Iterator[Entry]:
+    removed: dict[Edit, object] = {Edit.REMOVED: _GONE}
+    for number, route in enumerate(table.routes):
+        yield from _of_route(plant, route, ("table", "routes", number))
+    for number, row in enumerate(table.detectors):
+        for index, section in enumerate(row.sections):
+            title = f"{section} in the detector of switch {row.switch}"
+            yield _entry(plant, title, row.place, ("table", "detectors", number, "sections", index), removed)
+    for number, lock in enumerate(table.electric_locks):
+        title = f"the electric lock of switch {lock.switch}"
+        yield _entry(plant, title, lock.place, ("table", "electric_locks", number), removed)
+    for number, delay in enumerate(table.delays):
+        title = f"the release delay on {listing(delay.sections or ['all sections'])}"
+        yield _entry(plant, title, delay.place, ("table", "delays", number), removed)
+
+
+def _of_route(plant: Plant, route: Route, address: Address) -> Iterator[Entry]:
+    for column in _LISTS:
+        for index, item in enumerate(getattr(route, column)):
+            name, text = _spelled(item)
+            values: dict[Edit, object] = {Edit.REMOVED: _GONE}
+            if isinstance(item, Lock):
+                values[Edit.INVERTED] = item._replace(setting=item.setting.other)
+            title = f"{text} in `{column}` of route {route.name}"
+            yield _entry(plant, title, route.origin.of(column, name), (*address, column.value, index), values)
+    for column, field in ((Column.TIME, "time"), (Column.OVERLAP_TIME, "overlap_time")):
+        if (seconds := getattr(route, field)) is not None:
+            title = f"{duration(seconds)} in `{column}` of route {route.name}"
+            yield _entry(plant, title, route.origin.of(column), (*address, field), {Edit.REMOVED: None})
+
+
+def _spelled(item: Lock | Check | str) -> tuple[str, str]:
+    """What an entry of a cell names, and how it is written."""
+    if isinstance(item, Lock):
+        return item.setting.switch, f"{item.setting}{when(item.when)}"
+    return (item.section, f"{item.section}{when(item.when)}") if isinstance(item, Check) else (item, item)
+
+
+def _of_frame(plant: Plant, frame: levers.Frame, entry: levers.Entry) -> Entry:
+    values: dict[Edit, object] = {Edit.REMOVED: frame.without(entry)}
+    if isinstance(entry, levers.Lock) and (inverted := frame.inverted(entry)):
+        values[Edit.INVERTED] = inverted
+    return _entry(plant, frame.describe(entry), entry.place, ("frame",), values)
+
+
+def _of_circuits(plant: Plant, circuits: Circuits) -> Iterator[Entry]:
+    for owner, feed, address in _feeds(circuits):
+        for contact, atom, within, is_joined in _contacts(feed):
+            # In an equation the wiring says what a missing contact leaves. Elsewhere it may leave either.
+            values: dict[Edit, object] = {Edit.REMOVED: _GONE} if is_joined else {Edit.BRIDGED: ALWAYS, Edit.CUT: NEVER}
+            values[Edit.INVERTED] = Not(atom) if contact is atom else atom
+            title = f"{contact_name(contact)} in {owner}"
+            yield _entry(plant, title, atom.place, ("circuits", *address, *within), values)
+
+
+def _feeds(circuits: Circuits) -> Iterator[tuple[str, Expression, Address]]:
+    fed: dict[str, Sequence[tuple[str, Expression | None]]] = {
+        "relays": [(f"relay {relay.name}", relay.feed) for relay in circuits.relays],
+        "wires": [(f"wire {wire.name}", wire.feed) for wire in circuits.wires],
+        "signals": [(f"the {c.aspect} control of signal {c.signal}", c.feed) for c in circuits.signals],
+        "switches": [(f"the {c.setting.lie} control of switch {c.setting.switch}", c.feed) for c in circuits.switches],
+        "locks": [(f"the lock of switch {control.switch}", control.feed) for control in circuits.locks],
+    }
+    for field, owners in fed.items():
+        yield from ((owner, feed, (field, index, "feed")) for index, (owner, feed) in enumerate(owners) if feed)
+    for number, polar in enumerate(circuits.polars):
+        for index, feed in enumerate(polar.feeds or ()):
+            yield f"the {polar.positions[index]} feed of relay {polar.name}", feed, ("polars", number, "feeds", index)
+    for number, drawing in enumerate(circuits.drawings):
+        for index, branch in enumerate(drawing.branches):
+            if not isinstance(branch.part, Coil):
+                yield f"circuit {drawing.name}", branch.part, ("drawings", number, "branches", index, "part")
+
+
+def _contacts(feed: Expression) -> Iterator[tuple[Expression, Atom, Address, bool]]:
+    """Each contact, its atom, its address in the feed, and whether it is in series or parallel with others."""
+    stack: list[tuple[Expression, Address, bool]] = [(feed, (), False)]
+    while stack:
+        part, address, is_joined = stack.pop()
+        match part:
+            case Not(Atom() as atom) | (Atom() as atom):
+                yield part, atom, address, is_joined
+            case Not(operand):
+                stack.append((operand, (*address, "operand"), False))
+            case And(operands) | Or(operands) | AtLeast(_, operands):
+                is_joined = len(operands) > 1 and not isinstance(part, AtLeast)
+                stack += reversed([(x, (*address, "operands", index), is_joined) for index, x in enumerate(operands)])
+
+
+def contacts_in(feed: Expression) -> tuple[str, ...]:
+    return tuple(contact_name(contact) for contact, *_ in _contacts(feed))
+
+
+def contact_name(contact: Expression) -> str:
+    match contact:
+        case Atom(Fact.UP, name):
+            return f"front contact {name}"
+        case Not(Atom(Fact.UP, name)):
+            return f"back contact {name}"
+    return f"contact {expression(contact)}"
