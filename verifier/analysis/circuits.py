@@ -1,9 +1,48 @@
 """What the examination needs to know of relay circuits."""
 
-from verifier.plant.circuits import Circuits
+from collections.abc import Iterator
+
+from verifier.plant.circuits import NEVER, Circuits, ControlKind, Pace
+from verifier.plant.place import Problem, listing
 from verifier.plant.plant import Plant
+from verifier.plant.properties import STANDARD, Property
 from verifier.plant.scope import Scope
 
 
 def add_circuits(scope: Scope, plant: Plant, circuits: Circuits) -> None:
     """Adds the properties, assumptions and warnings that come with circuits."""
+    scope.properties.append(Property.CIRCUITS_SETTLE)
+    if plant.table:
+        scope.properties.append(Property.TABLE_ENFORCED)
+        scope.warnings += _signals_without_rows(plant, circuits)
+    if not plant.layout.pieces:
+        unchecked = [p for p in STANDARD if p is not Property.CROSSING_EXCLUSIVE or not circuits.exclusions]
+        scope.unchecked |= dict.fromkeys(unchecked, "the circuits have no layout")
+    scope.assumptions += _of_relays(circuits)
+    if plant.layout.switches:
+        scope.assumptions += _of_switches(circuits)
+
+
+def _signals_without_rows(plant: Plant, circuits: Circuits) -> Iterator[Problem]:
+    listed = {name for route in (plant.table.routes if plant.table else ()) for name in (route.entrance, *route.via)}
+    for control in circuits.signals:
+        if control.signal not in listed and control.feed != NEVER:
+            yield Problem(control.place, f"signal {control.signal} has no row, so the table says nothing of it")
+
+
+def _of_relays(circuits: Circuits) -> Iterator[str]:
+    yield "relays settle before a lever, timer, switch machine or train next acts, and signals are judged then"
+    yield "no relay, contact or wire fails"
+    if any(Pace.SLOW in (relay.pick, relay.drop) for relay in circuits.relays):
+        yield "a slow relay moves only when no ordinary relay is left to move"
+    if circuits.drawings:
+        yield "any current that flows in a coil is enough to pick it, however many are in series"
+    if any(control.kind is ControlKind.PULSE for control in circuits.controls):
+        yield "a pulsed button is let go as soon as the relays are still, before anything else happens"
+
+
+def _of_switches(circuits: Circuits) -> Iterator[str]:
+    if circuits.stroke_time is not None:
+        sticking = [fault.switch for fault in circuits.sticking]
+        but = f"; but {listing(sticking)} may stick in mid-stroke" if sticking else ""
+        yield f"a switch machine that has started completes its stroke within {circuits.stroke_time:g} s{but}"

@@ -16,9 +16,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from verifier.plant.claims import And, Expression, Or
+from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
 from verifier.plant.layout import Setting
-from verifier.plant.place import Place
+from verifier.plant.place import Place, quote
 from verifier.plant.table import Aspect
 
 ALWAYS: Expression = And(())
@@ -121,6 +121,20 @@ class Branch:
     right: str
     part: Coil | Expression
     place: Place = field(compare=False)
+
+    @property
+    def label(self) -> str:
+        """The part as it is written."""
+        match self.part:
+            case Coil(relay):
+                return f"coil {quote(relay)}"
+            case Not(Atom(name=name)):
+                return f"back {quote(name)}"
+            case Atom(Fact.POSITION, name, position=position):
+                return f"{quote(name)}:{quote(position)}"
+            case Atom(fact, name):
+                return f"{'front' if fact is Fact.UP else fact} {quote(name)}"
+        return ""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,69 @@
-"""Gathers the statements of a `.ixl` file."""
+"""Gathers the statements of a `.ixl` file and of those that it includes."""
 
+import os
 from pathlib import Path
 
+from verifier.plant.place import InputError, Problem
 from verifier.readers.draft import Draft
 from verifier.readers.files import read_text
-from verifier.readers.syntax import parse
+from verifier.readers.syntax import Node, parse
+from verifier.readers.templates import expand
+
+MAX_INCLUDE_DEPTH = 20
+MAX_FILES = 500
 
 
 def gather(path: Path) -> Draft:
-    return Draft(parse(read_text(path), str(path)), [str(path)])
+    files = _Files()
+    statements = files.statements(path, ())
+    if files.problems:
+        raise InputError(*files.problems)
+    return Draft(expand(statements), files.read.values())
+
+
+def included_by(path: Path) -> list[Path]:
+    """The files that a file includes, directly or not, as far as they can be read."""
+    files = _Files()
+    files.statements(path, ())
+    return [Path(name) for name in files.read.values()][1:]
+
+
+class _Files:
+    def __init__(self) -> None:
+        self.read: dict[str, str] = {}
+        """Each file as it was named, by its real path."""
+        self.problems: list[Problem] = []
+
+    def statements(self, path: Path, includes: tuple[Node, ...]) -> list[Node]:
+        """A file's statements, with those of each file that it is the first to include in their place."""
+        try:
+            nodes = parse(read_text(path, includes[-1].places[0] if includes else None), str(path))
+        except InputError as error:
+            self.problems += error.problems
+            return []
+        self.read[os.path.realpath(path)] = str(path)
+        statements = []
+        for node in nodes:
+            statements += self._included((*includes, node)) if node.rule == "include" else [node]
+        return statements
+
+    def _included(self, includes: tuple[Node, ...]) -> list[Node]:
+        node = includes[-1]
+        path = Path(node.file).parent / node.words[0]
+        real = os.path.realpath(path) if "\0" not in str(path) else ""
+        if fault := self._fault(includes, path, real):
+            self.problems.append(Problem(node.places[0], fault))
+        return [] if fault or real in self.read else self.statements(path, includes)
+
+    def _fault(self, includes: tuple[Node, ...], path: Path, real: str) -> str | None:
+        open_files = [os.path.realpath(node.file) for node in includes]
+        if real in open_files:
+            cycle = [node.place.row for node in includes[open_files.index(real) :]]
+            return f"include cycle: {' -> '.join(cycle)} -> {path}"
+        if len(includes) > MAX_INCLUDE_DEPTH:
+            return f"includes are nested more than {MAX_INCLUDE_DEPTH} deep"
+        if len(self.read) >= MAX_FILES and real not in self.read:
+            return f"a plant may be made of {MAX_FILES} files, and this is one more"
+        if os.path.exists(real) and not os.path.isfile(real):
+            return f"cannot read {path}: it is not a file"
+        return None

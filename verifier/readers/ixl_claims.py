@@ -27,6 +27,12 @@ def read_expression(node: Node, depth: int = 0) -> Expression:
             return And(operands)
         case "negation":
             return Not(operands[0])
+        case "always":
+            return And(())
+        case "never":
+            return Or(())
+        case "is_at_stop":
+            return Not(Atom(Fact.PROCEED, node.words[0], node.places[0]))
         case "at_least":
             if node.words[0] not in map(str, range(1, len(operands) + 1)):
                 raise InputError(Problem(node.places[0], f"expected a number from 1 to {len(operands)}"))

@@ -10,10 +10,12 @@ from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.lark import PostLex
 
+from verifier.plant.claims import MAX_NESTING
 from verifier.plant.place import InputError, Place, Problem, suggest, unquote
 
 _MAX_SYNTAX_ERRORS = 20
 _PLAIN_WORDS = {"NAME": "a name", "_NL": "the end of the line", "ROW": "a table row", "$END": "the end"}
+_PLAIN_WORDS |= {"_WIRING": "a line of wiring, such as `B -- front A -- coil X -- C`", "_DASHES": "`--`"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Node:
 
     tree: Tree[Token]
     file: str
+    used_at: str | None = None
+    """In a template, the row of the statement that expanded it."""
 
     @property
     def rule(self) -> str:
@@ -29,7 +33,8 @@ class Node:
 
     @property
     def place(self) -> Place:
-        return Place(self.file, getattr(self.tree.meta, "line", 1), getattr(self.tree.meta, "column", 1))
+        meta = self.tree.meta
+        return Place(self.file, getattr(meta, "line", 1), getattr(meta, "column", 1), used_at=self.used_at)
 
     @property
     def tokens(self) -> list[Token]:
@@ -42,15 +47,19 @@ class Node:
 
     @property
     def parts(self) -> list["Node"]:
-        return [Node(child, self.file) for child in self.tree.children if isinstance(child, Tree)]
+        return [Node(child, self.file, self.used_at) for child in self.tree.children if isinstance(child, Tree)]
 
     def at(self, token: Token) -> Place:
-        return Place(self.file, token.line or 1, token.column or 1)
+        return Place(self.file, token.line or 1, token.column or 1, used_at=self.used_at)
 
     @property
     def places(self) -> list[Place]:
         """Where each of `words` stands."""
         return [self.at(token) for token in self.tokens]
+
+
+class _TooDeepError(Exception):
+    """Its argument is the bracket that goes past the limit."""
 
 
 class _Brackets(PostLex):
@@ -64,6 +73,8 @@ class _Brackets(PostLex):
         for token in stream:
             if token.type == "LPAR":
                 opened.append(token)
+                if len(opened) > MAX_NESTING:
+                    raise _TooDeepError(token)
             elif token.type == "RPAR" and opened:
                 opened.pop()
             if token.type != "_NL" or not opened:
@@ -88,6 +99,10 @@ def parse(text: str, file: str) -> list[Node]:
     while len(problems) < _MAX_SYNTAX_ERRORS:
         try:
             tree = _parser().parse("\n".join(lines))
+        except _TooDeepError as error:
+            place = Place(file, error.args[0].line, error.args[0].column)
+            problems.append(Problem(place, f"this expression is nested more than {MAX_NESTING} deep"))
+            break
         except UnexpectedInput as error:
             line = min(max(error.line, 1), len(lines))
             problem = _explain(error, Place(file, line, max(error.column, 1)), lines)
@@ -129,6 +144,10 @@ def _explain(error: UnexpectedInput, place: Place, lines: list[str]) -> Problem:
     keywords = [word.strip("`") for word in expected if word.startswith("`")]
     hint = suggest(str(error.token), keywords) if error.token.type != "_NL" else ""
     if "`section`" in expected:
+        if error.token.type == "$END":
+            return Problem(place, "a template is never closed with `end`")
+        if "--" in lines[place.line - 1].partition("#")[0]:
+            hint = " Wiring stands under a line `circuit NAME`, with spaces around each `--`."
         return Problem(place, f"no statement starts with {_found(error)}.{hint}")
     return Problem(place, f"expected {' or '.join(expected)}, but found {_found(error)}.{hint}")
 

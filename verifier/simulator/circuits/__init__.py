@@ -2,8 +2,9 @@
 
 from verifier.plant.circuits import Circuits
 from verifier.plant.plant import Plant
+from verifier.simulator.circuits.logic import CircuitLogic
 from verifier.simulator.logic import Logic
 
 
 def circuit_logic(plant: Plant, circuits: Circuits) -> Logic:
-    raise NotImplementedError
+    return CircuitLogic(plant, circuits)

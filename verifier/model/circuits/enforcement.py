@@ -1,0 +1,88 @@
+"""Whether circuits do what the rows of a table beside them say.
+
+A row's time locking is owed from when its signal is clear until a train enters the route, or the signal is
+at stop with the approach clear, or a timer as long as the row's has run since it went to stop.
+"""
+
+from collections.abc import Iterator
+
+from verifier.logic.system import Action, Target
+from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of
+from verifier.model.controller import Controller, hazard
+from verifier.model.track import named
+from verifier.plant.circuits import Circuit
+from verifier.plant.events import Event
+from verifier.plant.layout import grouped
+from verifier.plant.properties import Property
+from verifier.plant.table import Aspect, Route
+
+
+def owed(route: str) -> Term:
+    return named("time locking owed to", route)
+
+
+class Enforcement:
+    def __init__(self, controller: Controller) -> None:
+        self.controller, self.track, self.table = controller, controller.track, controller.plant.table
+        self.routes = self.table.routes if self.table else ()
+        self.timed = [route for route in self.routes if route.time is not None]
+
+    def _lined(self, route: Route) -> Term:
+        return all_of(self.track.lies(way.needs) for way in self.controller.plant.paths[route.name])
+
+    def _locked(self, route: Route) -> Term:
+        return all_of(self.track.applies(lock.when) >> self.track.detected(lock.setting) for lock in route.switches)
+
+    def _allows(self, route: Route) -> Term:
+        """The row allows the aspect that its signal shows."""
+        track = self.track
+        return all_of(
+            [
+                self._lined(route),
+                ~self.controller.proceed(route.entrance) if route.aspect is Aspect.RESTRICTING else TRUE,
+                self._locked(route),
+                *(track.shows_clear(s) for s in (*route.clear, *route.overlap) if s not in route.occupied),
+                *(track.applies(check.when) >> track.shows_clear(check.section) for check in route.fouling),
+            ]
+        )
+
+    def given(self, route: Route) -> Term:
+        shown = self.controller.restricting if route.aspect is Aspect.RESTRICTING else self.controller.proceed
+        return all_of([shown(route.entrance), *map(self.controller.shown, route.via), self._allows(route)])
+
+    def _released(self, route: Route) -> Term:
+        entered = any_of(~self.track.shows_clear(section) for section in route.clear[:1])
+        approach_clear = all_of(map(self.track.shows_clear, route.approach)) if route.approach else FALSE
+        return entered | (approach_clear & ~self.controller.shown(route.entrance))
+
+    def lapses(self) -> Iterator[Action]:
+        for route in self.timed:
+            guard = owed(route.name) & self._released(route)
+            yield Action(Event(Circuit.LAPSE, route.name), guard, {owed(route.name): FALSE})
+
+    def gifts(self) -> Iterator[Action]:
+        for route in self.timed:
+            guard = all_of([self.given(route), ~owed(route.name), ~self._released(route)])
+            yield Action(Event(Circuit.GIVE, route.name), guard, {owed(route.name): TRUE})
+
+    def hazards(self) -> Iterator[Target]:
+        for term in (*self._unlisted_aspects(), *self._conflicts()):
+            yield hazard(Property.TABLE_ENFORCED, term & self.controller.settled)
+        for route in self.timed:
+            yield hazard(
+                Property.TABLE_ENFORCED, all_of([owed(route.name), ~self._locked(route), self.controller.settled])
+            )
+
+    def _unlisted_aspects(self) -> Iterator[Term]:
+        for signal, routes in grouped((route.entrance, route) for route in self.routes).items():
+            on_the_way = (self._lined(route) for route in self.routes if signal in route.via)
+            yield self.controller.shown(signal) & ~any_of([*map(self._allows, routes), *on_the_way])
+
+    def _conflicts(self) -> Iterator[Term]:
+        given = {route.name: self.given(route) for route in self.routes}
+        for route in self.routes:
+            others = [self.table.route[name] for name in self.table.conflicts[route.name]] if self.table else []
+            rivals = [r for r in others if {r.entrance, *r.via}.isdisjoint({route.entrance, *route.via})]
+            yield given[route.name] & any_of(
+                given[r.name] | (FALSE if r.time is None else owed(r.name)) for r in rivals
+            )

@@ -1,0 +1,21 @@
+"""Guesses at invariants of relay circuits. They are never assumed."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from verifier.logic.terms import Term
+from verifier.model.circuits import relays
+from verifier.model.circuits.timers import Timers, early
+from verifier.model.trains import Trains
+from verifier.plant.network import Network
+
+
+def circuit_lemmas(network: Network, timers: Timers, trains: Trains) -> Iterator[Term]:
+    circuits = network.circuits
+    for control in circuits.controls:
+        away = [relays.stands(control, position) for position in control.positions if position != control.rest]
+        yield from (~(one & other) for one, other in combinations(away, 2))
+    for side in circuits.other_side:
+        yield relays.caught(side) >> ~relays.up(side)
+    for comparisons in timers.compared.values():
+        yield from (~early(comparison) for comparison in comparisons)

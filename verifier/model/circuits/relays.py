@@ -1,0 +1,90 @@
+"""The state of relays and controls, and the moves that each relay can make."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from verifier.logic.terms import FALSE, TRUE, Term, all_of
+from verifier.model.track import Updates, named
+from verifier.plant.circuits import CAUGHT, PUSH, Circuit, Circuits, Control, Pace, PolarRelay, Relay
+from verifier.plant.claims import Expression
+from verifier.plant.events import Event
+from verifier.plant.network import Network
+
+
+class Move(NamedTuple):
+    """One armature follows its coil. It is `due` where it disagrees with it."""
+
+    event: Event
+    armature: Term
+    due: Term
+    pace: Pace
+    updates: Updates
+
+
+def up(relay: str) -> Term:
+    return named("up", relay)
+
+
+def caught(side: str) -> Term:
+    return named("caught", side)
+
+
+def thrown(polar: PolarRelay) -> Term:
+    """The polar armature is in its second position."""
+    return named("poled", polar.name, polar.positions[1])
+
+
+def stands(control: Control, position: str) -> Term:
+    if position == control.rest:
+        return all_of(~stands(control, other) for other in control.positions if other != position)
+    return named("control at", control.name, position)
+
+
+def put(control: Control, position: str) -> Updates:
+    return {stands(control, p): TRUE if p == position else FALSE for p in control.positions if p != control.rest}
+
+
+def front(circuits: Circuits, name: str) -> Term:
+    return stands(circuits.control[name], PUSH) if name in circuits.control else up(name)
+
+
+def contact(circuits: Circuits, name: str, position: str) -> Term:
+    """A contact of a control, a polar relay or one side of an interlocking relay."""
+    if name in circuits.control:
+        return stands(circuits.control[name], position)
+    if polar := circuits.polar.get(name):
+        return thrown(polar) if position == polar.positions[1] else ~thrown(polar)
+    return caught(name) if position == CAUGHT else _fully_down(name)
+
+
+def _fully_down(side: str) -> Term:
+    return ~up(side) & ~caught(side)
+
+
+def moves(network: Network, term: Callable[[Expression], Term]) -> Iterator[Move]:
+    circuits = network.circuits
+    for relay in circuits.relays:
+        if relay.feed is None:
+            rightwards, leftwards = map(term, network.currents[relay.name])
+        feed = rightwards | leftwards if relay.feed is None else term(relay.feed)
+        yield from _neutral(relay, feed, circuits.other_side.get(relay.name))
+    for polar in circuits.polars:
+        yield from _polar(polar, *map(term, polar.feeds or network.currents[polar.name]))
+
+
+def _neutral(relay: Relay, feed: Term, other_side: str | None) -> Iterator[Move]:
+    name, armature = relay.name, up(relay.name)
+    picked, dropped = {armature: TRUE}, {armature: FALSE}
+    if other_side:
+        picked[caught(name)], dropped[caught(name)] = FALSE, _fully_down(other_side)
+    yield Move(Event(Circuit.PICK, name), armature, ~armature & feed, relay.pick, picked)
+    yield Move(Event(Circuit.DROP, name), armature, armature & ~feed, relay.drop, dropped)
+
+
+def _polar(polar: PolarRelay, first: Term, second: Term) -> Iterator[Move]:
+    """Opposed currents cancel."""
+    name, pole = polar.name, thrown(polar)
+    first, second = first & ~second, second & ~first
+    yield Move(Event(Circuit.POLE, name, polar.positions[0]), pole, pole & first, Pace.QUICK, {pole: FALSE})
+    yield Move(Event(Circuit.POLE, name, polar.positions[1]), pole, ~pole & second, Pace.QUICK, {pole: TRUE})
+    yield from _neutral(Relay(name, None, polar.place), (first & ~pole) | (second & pole), None)

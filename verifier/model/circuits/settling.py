@@ -1,0 +1,96 @@
+"""Whether relays can go on moving for ever, put as a hazard (Biere, Artho and Schuppan, 2002).
+
+At any moment a loop of relays may be marked, which takes a copy of its state. The hazard is to come back to
+that state with nothing outside the loop changed, and no relay kept waiting: each that is due to move has had
+a turn on the way. No guard but a mark's own reads these bits, so no other proof need look at them.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from verifier.logic.system import Action, Target
+from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of, differ, support, var
+from verifier.model.circuits.relays import Move
+from verifier.model.controller import hazard
+from verifier.model.track import Updates, named
+from verifier.plant.circuits import Circuit, Pace
+from verifier.plant.events import Event
+from verifier.plant.layout import grouped
+from verifier.plant.network import Loop
+from verifier.plant.properties import Property
+
+
+def _taken(move: Move) -> Term:
+    return named(f"since the mark, {move.event.kind}", *filter(None, move.event[1:]))
+
+
+def _copy(variable: Term) -> Term:
+    return var(f"at the mark, {variable.name}")
+
+
+class _Watch:
+    def __init__(self, loop: Loop, moves_of: Mapping[str, Sequence[Move]]) -> None:
+        self.name = loop.relays[0]
+        self.marked = named("loop marked", self.name)
+        self.moves = [move for relay in loop.relays for move in moves_of[relay]]
+        self.upstream = [move for relay in loop.upstream for move in moves_of[relay] if move.pace is not Pace.TIMED]
+        self.state = dict.fromkeys(variable for move in self.moves for variable in move.updates)
+        self.inputs = [v for v in support(move.due for move in self.moves) if v not in self.state]
+        self.armatures = grouped((move.armature, _taken(move)) for move in self.moves)
+
+    def mark(self) -> Action:
+        updates = {self.marked: TRUE} | {_copy(v): v for v in self.state} | {_taken(m): FALSE for m in self.moves}
+        guard = ~self.marked & any_of(move.due for move in self.moves)
+        return Action(Event(Circuit.MARK, self.name), guard, updates, internal=True)
+
+    def repeats(self) -> Term:
+        """Slow relays wait while quick ones move, so they are owed a turn only in a loop that lets one move."""
+        lets_slow = any_of(_taken(move) for move in self.moves if move.pace is Pace.SLOW)
+
+        def waiting(move: Move) -> Term:
+            return move.due & lets_slow if move.pace is Pace.SLOW else move.due
+
+        return all_of(
+            [
+                self.marked,
+                any_of(map(_taken, self.moves)),
+                *(~differ(*both_ways) for both_ways in self.armatures.values()),
+                *(~differ(variable, _copy(variable)) for variable in self.state),
+                *(waiting(move) >> _taken(move) for move in self.moves),
+                *(~waiting(move) for move in self.upstream),
+            ]
+        )
+
+    def lemmas(self) -> Iterator[Term]:
+        """An armature goes there and back only if something that it reads has moved."""
+        for move in self.moves:
+            (back,) = (taken for taken in self.armatures[move.armature] if taken is not _taken(move))
+            read = [v for v in support([move.due]) if v in self.armatures and v is not move.armature]
+            stirred = any_of(taken for variable in read for taken in self.armatures[variable])
+            arrived = move.armature if move.updates[move.armature] is TRUE else ~move.armature
+            done = self.marked & _taken(move)
+            yield (done & ~back) >> arrived
+            yield done >> ~back
+            yield (done & back) >> stirred
+
+
+class Settling:
+    def __init__(self, loops: Sequence[Loop], moves: Sequence[Move]) -> None:
+        moves_of: dict[str, list[Move]] = {}
+        for move in moves:
+            moves_of.setdefault(move.event.subject, []).append(move)
+        self._watches = [_Watch(loop, moves_of) for loop in loops]
+        self._noted = {move.event: _taken(move) for watch in self._watches for move in watch.moves}
+        self._spoilt_by = grouped((variable, watch.marked) for watch in self._watches for variable in watch.inputs)
+
+    def actions(self) -> Iterator[Action]:
+        return (watch.mark() for watch in self._watches)
+
+    def noted(self, event: Event, updates: Updates) -> Updates:
+        spoilt = {marked: FALSE for variable in updates for marked in self._spoilt_by.get(variable, ())}
+        return spoilt | ({self._noted[event]: TRUE} if event in self._noted else {})
+
+    def hazards(self) -> Iterator[Target]:
+        return (hazard(Property.CIRCUITS_SETTLE, watch.repeats()) for watch in self._watches)
+
+    def lemmas(self) -> Iterator[Term]:
+        return (lemma for watch in self._watches for lemma in watch.lemmas())

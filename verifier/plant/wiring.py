@@ -1,0 +1,223 @@
+"""What a drawn circuit comes to: the contacts that feed each coil, and whether it can be shorted.
+
+Current flows in a coil that lies on a path from battery to common which meets no point twice. Points that
+closed contacts join are one point, so a coil with closed contacts across it is dead.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from verifier.plant.circuits import BATTERY, COMMON, PUSH, Branch, Circuits, Coil, Drawing
+from verifier.plant.claims import MAX_NESTING, And, Atom, Expression, Fact, Not, Or
+from verifier.plant.layout import grouped
+from verifier.plant.place import InputError, Problem
+
+MAX_STEPS = 200_000
+"""How many branches may be tried in tracing the paths of one drawn circuit."""
+
+Stances = Mapping[tuple[str, str], str]
+"""How relays, levers and the track must stand for some contacts to be closed."""
+
+_FAMILY = {Fact.CLEAR: "section", Fact.OCCUPIED: "section", Fact.NORMAL: "switch", Fact.REVERSE: "switch"}
+
+
+class Current(NamedTuple):
+    """When current flows through a coil, each way."""
+
+    rightwards: Expression
+    leftwards: Expression
+
+
+class _Edge(NamedTuple):
+    ends: tuple[str, str]
+    part: Coil | Expression
+    depth: int = 0
+
+
+class _Leg(NamedTuple):
+    """An edge as a path takes it."""
+
+    part: Coil | Expression
+    to: str
+    rightwards: bool
+
+
+def currents(circuits: Circuits, drawing: Drawing) -> dict[str, Current]:
+    """The current in each coil. Raises `InputError` if the circuit has too many paths to trace."""
+    tracer = _Tracer(circuits, drawing)
+    feeds: dict[str, tuple[list[Expression], list[Expression]]] = {
+        branch.part.relay: ([], []) for branch in drawing.branches if isinstance(branch.part, Coil)
+    }
+    for path in tracer.paths(BATTERY, COMMON, through_coils=True):
+        feed = tracer.feed_along(path)
+        for leg in path:
+            if isinstance(leg.part, Coil):
+                feeds[leg.part.relay][not leg.rightwards].append(feed)
+    return {relay: Current(Or(tuple(right)), Or(tuple(left))) for relay, (right, left) in feeds.items()}
+
+
+def short_circuit(circuits: Circuits, drawing: Drawing) -> Sequence[Branch]:
+    """Contacts that can all be closed at once and join battery to common, with no coil between; or none."""
+    contacts = [(b, dict(_stances(circuits, b.part))) for b in drawing.branches if not isinstance(b.part, Coil)]
+    budget = _Budget(drawing)
+    cases: list[Stances] = [{}]
+    while cases:
+        budget.spend(len(contacts) // 10 + 1)
+        case = cases.pop()
+        path = _shortest([contact for contact in contacts if _agree(case, contact[1])])
+        needed = grouped(stance for _, stances in path for stance in stances.items())
+        disputed = next((key for key, values in needed.items() if len(values) > 1), None)
+        if disputed:
+            values = dict.fromkeys(stances[disputed] for _, stances in contacts if disputed in stances)
+            cases += [{**case, disputed: value} for value in values]
+        elif path:
+            return [branch for branch, _ in path]
+    return ()
+
+
+def _shortest(contacts: Sequence[tuple[Branch, dict[tuple[str, str], str]]]) -> list[tuple[Branch, Stances]]:
+    at = grouped((point, index) for index, (branch, _) in enumerate(contacts) for point in (branch.left, branch.right))
+    came_by: dict[str, tuple[str, int]] = {}
+    queue = deque([BATTERY])
+    while queue:
+        point = queue.popleft()
+        for index in at.get(point, ()):
+            for beyond in (contacts[index][0].left, contacts[index][0].right):
+                if beyond != BATTERY and beyond not in came_by:
+                    came_by[beyond] = (point, index)
+                    queue.append(beyond)
+    path: list[tuple[Branch, Stances]] = []
+    point = COMMON
+    while point in came_by:
+        point, index = came_by[point]
+        path.append(contacts[index])
+    return path[::-1]
+
+
+def _stances(circuits: Circuits, part: Coil | Expression) -> Iterator[tuple[tuple[str, str], str]]:
+    for contact in part.operands if isinstance(part, And) else (part,):
+        match contact:
+            case Not(Atom(Fact.UP, name)):
+                yield ("armature", name), "down"
+            case Atom(Fact.UP, name):
+                yield ("armature", name), "up"
+                if name in circuits.control or name in circuits.other_side:
+                    yield ("position", name), PUSH if name in circuits.control else "up"
+            case Atom(Fact.POSITION, name):
+                yield ("position", name), contact.position
+            case Atom(fact, name) if fact in _FAMILY:
+                yield (_FAMILY[fact], name), fact.value
+
+
+def _agree(known: Stances, more: Stances) -> bool:
+    return all(known.get(key, value) == value for key, value in more.items())
+
+
+class _Budget:
+    def __init__(self, drawing: Drawing) -> None:
+        self.drawing, self.left = drawing, MAX_STEPS
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        if self.left < 0:
+            message = f"circuit {self.drawing.name} has too many paths: the limit is {MAX_STEPS:,} steps to trace them"
+            raise InputError(Problem(self.drawing.place, message))
+
+
+class _Tracer:
+    def __init__(self, circuits: Circuits, drawing: Drawing) -> None:
+        self.budget = _Budget(drawing)
+        self.legs: dict[str, list[tuple[_Leg, Stances]]] = {}
+        for (left, right), part, _ in _reduced(_Edge((b.left, b.right), b.part) for b in drawing.branches):
+            stances = dict(_stances(circuits, part))
+            self.legs.setdefault(left, []).append((_Leg(part, right, True), stances))
+            self.legs.setdefault(right, []).append((_Leg(part, left, False), stances))
+        self._joined: dict[tuple[str, str], Or] = {}
+
+    def paths(self, start: str, end: str, *, through_coils: bool) -> Iterator[list[_Leg]]:
+        """Each path that meets no point twice, but for those that need one contact both open and closed."""
+        path: list[_Leg] = []
+        passed = {start}
+        known: dict[tuple[str, str], str] = {}
+        stack: list[tuple[Iterator[tuple[_Leg, Stances]], list[tuple[str, str]]]] = [(self._from(start), [])]
+        while stack:
+            for leg, stances in stack[-1][0]:
+                self.budget.spend(1)
+                if leg.to in passed or not _agree(known, stances) or (isinstance(leg.part, Coil) and not through_coils):
+                    continue
+                if leg.to == end:
+                    self.budget.spend(len(path))
+                    yield [*path, leg]
+                    continue
+                stack.append((self._from(leg.to), [key for key in stances if key not in known]))
+                known.update(stances)
+                passed.add(leg.to)
+                path.append(leg)
+                break
+            else:
+                for key in stack.pop()[1]:
+                    del known[key]
+                if path:
+                    passed.remove(path.pop().to)
+
+    def _from(self, point: str) -> Iterator[tuple[_Leg, Stances]]:
+        return iter(self.legs.get(point, ()))
+
+    def feed_along(self, path: Sequence[_Leg]) -> Expression:
+        """The path's contacts are closed, and no others bridge any of its coils."""
+        stretches = [BATTERY, *(leg.to for leg in path if isinstance(leg.part, Coil))]
+        self.budget.spend(len(stretches) ** 2 // 2)
+        bridges = [self._join(one, other) for one, other in combinations(stretches, 2)]
+        contacts = [leg.part for leg in path if not isinstance(leg.part, Coil)]
+        return And((*contacts, *(Not(bridge) for bridge in bridges if bridge.operands)))
+
+    def _join(self, one: str, other: str) -> Or:
+        if (one, other) not in self._joined:
+            paths = self.paths(one, other, through_coils=False)
+            series = (tuple(leg.part for leg in path if not isinstance(leg.part, Coil)) for path in paths)
+            self._joined[one, other] = Or(tuple(map(And, series)))
+        joined = self._joined[one, other]
+        self.budget.spend(len(joined.operands))
+        return joined
+
+
+def _reduced(edges: Iterable[_Edge]) -> list[_Edge]:
+    """The same circuit with contacts in series and in parallel put together, so that it has fewer paths."""
+    alive = dict(enumerate(edge for edge in edges if edge.ends[0] != edge.ends[1]))
+    at = {point: list(found) for point, found in grouped((p, i) for i, e in alive.items() for p in e.ends).items()}
+    queue = deque(at)
+    while queue:
+        point = queue.popleft()
+        if merger := _merger(point, {index: alive[index] for index in at[point]}):
+            indices, merged = merger
+            for index in indices:
+                for end in alive.pop(index).ends:
+                    at[end].remove(index)
+            alive[indices[0]] = merged
+            for end in merged.ends:
+                at[end].append(indices[0])
+            queue += merged.ends
+    return list(alive.values())
+
+
+def _merger(point: str, edges: Mapping[int, _Edge]) -> tuple[Sequence[int], _Edge] | None:
+    """Edges at this point that can be made one, and that one."""
+    contacts = {i: e for i, e in edges.items() if not isinstance(e.part, Coil) and e.depth < MAX_NESTING}
+    by_far_end = grouped((edge.ends[edge.ends[0] == point], index) for index, edge in contacts.items())
+    for far, indices in by_far_end.items():
+        if len(indices) > 1:
+            return indices, _together(Or, (point, far), [contacts[index] for index in indices])
+    if len(edges) == len(by_far_end) == 2 and point not in (BATTERY, COMMON):
+        one, other = by_far_end
+        return list(contacts), _together(And, (one, other), list(contacts.values()))
+    return None
+
+
+def _together(kind: type[And] | type[Or], ends: tuple[str, str], edges: Sequence[_Edge]) -> _Edge:
+    operands: list[Expression] = []
+    for edge in edges:
+        if not isinstance(edge.part, Coil):
+            operands += edge.part.operands if isinstance(edge.part, kind) else (edge.part,)
+    return _Edge(ends, kind(tuple(operands)), max(edge.depth + (not isinstance(edge.part, kind)) for edge in edges))
