@@ -1,9 +1,10 @@
 """A lever frame as a controller."""
 
 from verifier.model.controller import Controller
+from verifier.model.levers.controller import FrameController
 from verifier.model.track import Track
 from verifier.plant.levers import Frame
 
 
 def frame_controller(track: Track, frame: Frame) -> Controller:
-    raise NotImplementedError
+    return FrameController(track, frame)

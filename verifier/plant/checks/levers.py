@@ -30,9 +30,10 @@ def _lock(frame: Frame, lock: Lock) -> Iterator[Problem]:
         yield Problem(lock.place, f"lever {lever} cannot lock itself")
     elif any(stand.lever == lever for stand in lock.when):
         yield Problem(lock.place, f"lever {lever} cannot be a condition of its own lock")
-    for name, stands in grouped((stand.lever, stand) for stand in lock.when).items():
+    applies_at = (*lock.when, *lock.stands) if lock.hold is Hold.SEQUENTIAL else lock.when
+    for name, stands in grouped((stand.lever, stand) for stand in applies_at).items():
         if stands[1:]:
-            yield Problem(lock.place, f"this lock can never apply: its condition has lever {name} in two positions")
+            yield Problem(lock.place, f"this lock can never apply: it needs lever {name} in two positions at once")
     at_rest = all(stand.is_normal for stand in (lock.holder, *lock.when))
     if at_rest and lock.hold is Hold.PLAIN and not any(stand.is_normal for stand in lock.stands):
         yield Problem(lock.place, f"`{frame.describe(lock)}` is broken while every lever is normal")
@@ -44,7 +45,9 @@ def _wire(plant: Plant, frame: Frame, wire: Wire) -> Iterator[Problem]:
     if duty in TRACK_DUTIES:
         yield from unknown(wire.name, plant.layout.sections, wire.place, f"{lever} lists section")
     if duty is Duty.BOLTS:
-        yield from unknown(wire.name, plant.layout.switches, wire.place, f"{lever} bolts switch")
+        yield from unknown(
+            wire.name, {*plant.layout.switches, *plant.layout.worked_by}, wire.place, f"{lever} bolts switch"
+        )
     elif stand.is_normal:
         yield Problem(wire.place, f"a lever that stands normal can have nothing under `{duty.column}`")
     elif duty in _OF_SIGNALS and not frame.wired(stand, Duty.SIGNAL):

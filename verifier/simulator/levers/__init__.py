@@ -2,8 +2,9 @@
 
 from verifier.plant.levers import Frame
 from verifier.plant.plant import Plant
+from verifier.simulator.levers.logic import FrameLogic
 from verifier.simulator.logic import Logic
 
 
 def frame_logic(plant: Plant, frame: Frame) -> Logic:
-    raise NotImplementedError
+    return FrameLogic(plant, frame)

@@ -1,0 +1,129 @@
+"""Guesses at why a sound frame is safe. The engine keeps those that it can prove.
+
+The argument: every lock of the sheet holds; a train that may pass a signal keeps that lever pulled; a
+train past a signal is on one of its roads, whose rest is held for it; and claimed track is clear, and
+claimed from one side only.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from verifier.logic.terms import TRUE, Term, all_of, any_of
+from verifier.model.levers.electric import Electric
+from verifier.model.trains import Trains
+from verifier.plant.layout import Joint, Lie, Setting, Way, grouped
+from verifier.plant.lever_roads import Road, Roads
+from verifier.plant.levers import Duty, Wire
+
+
+def frame_lemmas(trains: Trains, electric: Electric, roads: Roads) -> Iterator[Term]:
+    locking, frame, plant = electric.locking, electric.frame, trains.plant
+    yield from locking.sanity
+    yield from map(locking.met, frame.locks)
+    for wire in (wire for wire in frame.wires if wire.duty is Duty.SWITCH and wire.name in plant.hand_thrown):
+        yield locking.at[wire.stand] | trains.track.detected(Setting(wire.name, Lie.NORMAL))
+    if frame.sees_trains:
+        lemmas = _Lemmas(trains, electric, roads)
+        yield from (*lemmas.of_signals(), *lemmas.of_trains(), *lemmas.of_claims(), *lemmas.of_rules())
+    else:
+        yield from (~train for train in trains.track.train.values())
+
+
+class _Lemmas:
+    def __init__(self, trains: Trains, electric: Electric, roads: Roads) -> None:
+        self.trains, self.electric, self.roads = trains, electric, roads
+        self.locking, self.frame = electric.locking, electric.frame
+        self.track, self.layout, self.plant = trains.track, trains.layout, trains.plant
+        self._flanks = grouped((flank.section, flank) for flank in self.plant.rules.flanks)
+
+    def of_signals(self) -> Iterator[Term]:
+        controller = self.trains.controller
+        for signal in self.layout.signal:
+            for flag, restricting in ((controller.accepted(signal), False), (controller.called_on(signal), True)):
+                wires = self.frame.naming(Duty.SIGNAL, signal)
+                alike = [wire for wire in wires if bool(self.frame.wired(wire.stand, Duty.RESTRICTING)) == restricting]
+                yield flag >> any_of(self.locking.at[wire.stand] for wire in alike)
+                yield flag >> any_of(map(self._selected, alike))
+
+    def _selected(self, signal: Wire) -> Term:
+        return all_of([self.locking.at[signal.stand], *map(self.track.detected, signal.when)])
+
+    def of_trains(self) -> Iterator[Term]:
+        runs = [*self.layout.berths.values(), *self.layout.inlets.values()]
+        unrouted = {way for run in runs for way in run}
+        kept = grouped(pair for road in self.roads.all for pair in self._kept(road))
+        for way, train in self.track.train.items():
+            if way not in unrouted:
+                yield train >> any_of(kept.get(way, ()))
+
+    def _kept(self, road: Road) -> Iterator[tuple[Way, Term]]:
+        """For a train on each way of the road, what keeps the rest of the road for it."""
+        entries = self._route_entries(road)
+        is_set = all_of([self._selected(road.signal), *(self.track.detected(way.needs) for way in road.ways)])
+        frozen = self._frozen(road, entries)
+        lies = held = TRUE
+        for way, levers in zip(reversed(road.ways), reversed(frozen), strict=True):
+            lies = all_of([*self._needs(way), lies])
+            held &= self.electric.held[entries[way.section]] if way.section in entries else TRUE
+            yield way, all_of([lies, levers, is_set | held])
+
+    def _route_entries(self, road: Road) -> dict[str, Wire]:
+        """The entry that route-locks each section of the road, as far as there is one for each."""
+        listed = {wire.name: wire for wire in reversed(self.roads.certain(road, Duty.ROUTE))}
+        entries = {}
+        for section in road.sections:
+            if section not in listed:
+                break
+            entries[section] = listed[section]
+        return entries
+
+    def _needs(self, way: Way) -> Iterator[Term]:
+        yield self.track.detected(way.needs)
+        yield self.track.lies(self.plant.traffic_needs.get(way))
+        for flank in self._flanks.get(way.section, ()) if way not in self.layout.berth_of else ():
+            yield self.track.applies(flank.when) >> all_of(map(self.track.detected, flank.needs))
+
+    def _frozen(self, road: Road, entries: dict[str, Wire]) -> list[Term]:
+        """For each way, the levers that electric locks have kept as the sheet had them since the train came."""
+        forced = self.roads.planner.implied(self.roads.wanted(road), road.forced) or {}
+        frozen: list[dict[Term, None]] = []
+        for index, way in enumerate(road.ways):
+            rest = road.ways[index:]
+            sections = dict.fromkeys(w.section for w in rest if w.section in entries or w is way)
+            ahead = {w.needs for w in rest}
+            wires = (w for s in sections for w in self.frame.naming(Duty.DETECTOR, s) if ahead.issuperset(w.when))
+            terms = dict.fromkeys(
+                self._kept_as(wire, wire.stand.position in forced[wire.stand.lever], len(forced[wire.stand.lever]) == 1)
+                for wire in wires
+                if wire.stand.lever in forced and wire.stand.lever != road.stand.lever
+            )
+            frozen.append({term: None for term in terms if not frozen or term in frozen[-1]})
+        return [all_of(terms) for terms in frozen]
+
+    def _kept_as(self, wire: Wire, may_be_pulled: bool, is_certain: bool) -> Term:
+        if not may_be_pulled:
+            return ~self.locking.may_be[wire.stand]
+        is_signal = bool(self.frame.wired(wire.stand, Duty.SIGNAL))
+        return self.locking.home_at(wire.stand) if is_certain and not is_signal else TRUE
+
+    def of_claims(self) -> Iterator[Term]:
+        claimed, at_speed, track = self.trains.claimed, self.trains.at_speed, self.track
+        for piece in self.layout.pieces:
+            joints = [Joint(node, piece.name) for node in piece.nodes]
+            yield all_of(claimed.at(joint) >> track.passable(joint) for joint in joints)
+            yield all_of(at_speed.at(joint) >> ~track.on_piece[piece.name] for joint in joints)
+            yield all_of(~(claimed.at(one) & claimed.at(other)) for one, other in combinations(joints, 2))
+
+    def of_rules(self) -> Iterator[Term]:
+        def in_use(section: str) -> Term:
+            return self.track.occupied[section] | self.trains.claimed.within(section)
+
+        for rule in self.plant.rules.foulings:
+            yield ~all_of([self.track.applies(rule.when), in_use(rule.section), in_use(rule.fouls)])
+        for overlap in self.plant.rules.overlaps:
+            run_in, arriving = self.layout.run_in(overlap.signal), self.trains.controller.arriving(overlap.signal)
+            yield arriving >> self.track.any_train(self.layout.berths.get(overlap.signal) or run_in)
+            ways = [way for section in overlap.sections for way in self.layout.ways_in[section]]
+            moving = [self.track.moving[way.needs.switch] for way in ways if way.needs]
+            needed = arriving | any_of(map(self.trains.at_speed.over, run_in))
+            yield needed >> ~any_of([self.track.any_train(ways), *moving])

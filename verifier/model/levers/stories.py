@@ -1,0 +1,99 @@
+"""The few events among which to look for a run: to use a lever, or to show what an omission leads to."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from verifier.model.controller import Goal, Story
+from verifier.plant.claims import Atom, Fact, atoms
+from verifier.plant.events import Event, Field, Panel
+from verifier.plant.layout import Lie, Setting, Way
+from verifier.plant.lever_faults import LeverOmission
+from verifier.plant.lever_roads import Road, Roads, uses_of
+from verifier.plant.levers import Duty, Move, Position, Stand, Wire
+from verifier.plant.properties import Property
+from verifier.plant.table import Aspect
+
+_MAX_FEEDERS = 6
+
+
+def story_of_goal(roads: Roads, goal: Goal) -> Story | None:
+    frame = roads.frame
+    if goal.property is Property.LEVER_USABLE:
+        wanted = [stand for stand in frame.pulls if frame.label(stand) == goal.name]
+    elif goal.property is Property.ROUTE_USABLE:
+        signals, when, _ = uses_of(frame)[goal.name]
+        wanted = _with_signal(roads, roads.stands(when), signals)
+    else:
+        (claim,) = (claim for claim in roads.plant.reachables if claim.title == goal.name)
+        wanted = _claimed(roads, list(atoms(claim.expression)))
+    pulled = roads.planner.plan(wanted)
+    if pulled is None:
+        return None
+    return Story((), tuple(event for stand in roads.planner.order(pulled) for event in _pull(roads, stand, wanted)))
+
+
+def _with_signal(roads: Roads, wanted: list[Stand], signals: Sequence[Wire]) -> list[Stand]:
+    """Those stands, and the ones for the first road of these signals that goes with them."""
+    options = (
+        [*wanted, *roads.wanted(road)] for wire in signals for road in roads.of(wire.stand) if road.signal == wire
+    )
+    return next((option for option in options if roads.planner.plan(option) is not None), wanted)
+
+
+def _claimed(roads: Roads, named: Sequence[Atom]) -> list[Stand]:
+    wanted = [Stand(atom.name, Position(atom.position)) for atom in named if atom.fact is Fact.POSITION]
+    wanted += roads.stands(Setting(atom.name, Lie.REVERSE) for atom in named if atom.fact is Fact.REVERSE)
+    for atom in (atom for atom in named if atom.fact is Fact.PROCEED):
+        wanted = _with_signal(roads, wanted, roads.frame.naming(Duty.SIGNAL, atom.name))
+    return wanted
+
+
+def _pull(roads: Roads, stand: Stand, wanted: Sequence[Stand]) -> Iterator[Event]:
+    yield Event(Move.PULL, *stand)
+    for switch in roads.frame.switches_of(stand.lever):
+        yield from [Event(Field.HAND, switch, Lie.REVERSE)] if stand in wanted else []
+        yield Event(Field.ARRIVE, switch)
+
+
+def story_of_omission(roads: Roads, omission: LeverOmission) -> Story | None:
+    """The levers that only lay the road are pulled at once. Those that hold others, or are at issue, go at will."""
+    frame, layout = roads.frame, roads.layout
+    used, wanted = list(omission.roads), list(omission.wanted)
+    while omission.needs_train and used[0].signal.name not in layout.berths and len(used) < _MAX_FEEDERS:
+        if (feeder := _feeder(roads, used[0], wanted)) is None:
+            break
+        used, wanted = [feeder, *used], [*wanted, *roads.wanted(feeder)]
+    pulled = roads.planner.plan(wanted)
+    if pulled is None:
+        return None
+    order = roads.planner.order(pulled)
+    holders = {lock.holder for lock in frame.locks} | {road.stand for road in used}
+    loose = [stand for stand in order if stand in holders] + list(omission.loose)
+    ways = [way for road in used for way in (*layout.berths.get(road.signal.name, ()), *road.ways)]
+    moves = [Event(kind, *stand) for stand in loose for kind in (Move if omission.puts_back else [Move.PULL])]
+    moves += [Event(Move.RESTORE, *stand) for stand in omission.loose]
+    moves += [Event(Field.HAND, switch, lie) for switch in omission.switches for lie in Lie]
+    eager = [event for stand in order if stand not in loose for event in _pull(roads, stand, wanted)]
+    prompt = [stand for stand in loose if not (omission.lags and stand in omission.loose)]
+    eager += [Event(Field.ARRIVE, switch) for stand in prompt for switch in frame.switches_of(stand.lever)]
+    eager += [Event(Field.ARRIVE, switch) for switch in omission.switches]
+    if omission.needs_train:
+        eager = [Event(Field.STAND, used[0].signal.name), *eager, *_following(used, ways)]
+        moves += [Event(Field.ADVANCE, *way.start) for way in ways]
+    sections = frozenset([*(way.section for way in ways), *omission.sections])
+    return Story(tuple(moves), tuple(eager), sections)
+
+
+def _feeder(roads: Roads, road: Road, wanted: Sequence[Stand]) -> Road | None:
+    """A road that brings a train to a signal at which none can stand from the start."""
+    layout = roads.layout
+    rear = layout.ways_to[layout.joint_of[road.signal.name]][0].section
+    feeding = [other for other in roads.over.get(rear, ()) if layout.signal_ahead(other.ways[-1]) == road.signal.name]
+    feeding.sort(key=lambda other: (other.signal.name not in layout.berths, len(other.choices), len(other.ways)))
+    return next((r for r in feeding if roads.planner.plan([*wanted, *roads.wanted(r)]) is not None), None)
+
+
+def _following(used: Sequence[Road], ways: Sequence[Way]) -> Iterable[Event]:
+    yield from (Event(Field.FOLLOW, *way.start) for way in ways)
+    yield from (Event(Panel.RELEASE, way.section) for way in ways)
+    for road in used:
+        yield from (Event(Field.ACCEPT, road.signal.name, aspect) for aspect in (Aspect.PROCEED, Aspect.RESTRICTING))
