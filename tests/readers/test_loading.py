@@ -19,6 +19,26 @@ def test_a_folder_is_searched_for_every_kind_in_order(write, tmp_path):
     assert found(tmp_path) == ["a.ixl", "b/Z.IXL", "c", "d.railml", "e.xml"]
 
 
+def test_a_file_that_is_only_included_is_no_plant(write, tmp_path):
+    layout, _, rows = JUNCTION.partition("\nroutes\n")
+    write(layout, "parts/layout.ixl")
+    write(f'include "parts/layout.ixl"\nroutes\n{rows}', "a.ixl")
+    write(layout, "parts/orphan.ixl")
+    assert found(tmp_path) == ["a.ixl", "parts/orphan.ixl"]
+
+
+def test_a_whole_plant_is_one_even_if_it_is_included(write, tmp_path):
+    write(JUNCTION, "a.ixl")
+    write("include a.ixl\nloss of shunt 5 s", "b.ixl")
+    assert found(tmp_path) == ["a.ixl", "b.ixl"]
+
+
+def test_files_that_include_each_other_are_not_lost(write, tmp_path):
+    write("include b.ixl", "a.ixl")
+    write("include a.ixl", "b.ixl")
+    assert found(tmp_path) == ["a.ixl", "b.ixl"]
+
+
 def test_a_folder_with_no_plant_is_an_error(write, tmp_path):
     write("<project/>", "pom.xml")
     with pytest.raises(InputError, match="1:1: no plant found in this folder"):

@@ -11,7 +11,7 @@ from pathlib import Path
 from verifier.plant.checks import check
 from verifier.plant.place import InputError, Place, Problem
 from verifier.plant.plant import Plant
-from verifier.readers.files import MEGABYTE, decode, read_bytes
+from verifier.readers.files import MEGABYTE, decode, read_bytes, read_text
 
 _SWTBAHN_FILES = ("config.bahn", "interlocking_table.yml")
 _RAILML_ROOT = re.compile(rb"<(\w+:)?railml[\s>]", re.IGNORECASE)
@@ -69,12 +69,36 @@ def find_plants(path: Path) -> list[Path]:
     for name, folders, files in os.walk(path, onerror=_refuse_folder):
         folders[:] = [folder for folder in folders if not folder.startswith(".")]
         found += [Path(name)] if _is_swtbahn(Path(name)) else []
-        found += [
-            Path(name, file) for file in files if not file.startswith(".") and _is_plant(Path(name, file))
-        ]
+        found += [Path(name, file) for file in files if not file.startswith(".") and _is_plant(Path(name, file))]
     if not found:
         raise InputError(Problem(Place(str(path)), "no plant found in this folder"))
-    return sorted(found)
+    parts = _parts([file for file in found if file.suffix.lower() == ".ixl"])
+    return sorted(plant for plant in found if plant not in parts)
+
+
+def _parts(files: list[Path]) -> set[Path]:
+    """The files that are only included by others. Those of a cycle are not, so that it is reported."""
+    from verifier.readers.includes import included_by
+
+    real = {file: os.path.realpath(file) for file in files}
+    includes = {real[file]: set(map(os.path.realpath, included_by(file))) for file in files if _states(file, "include")}
+    included = {part for whole in includes for part in includes[whole] if whole not in includes.get(part, ())}
+    return {file for file in files if real[file] in included and not _stands_alone(file)}
+
+
+def _states(path: Path, keyword: str) -> bool:
+    """Whether a line starts with the keyword, which is far quicker to tell than to parse the file."""
+    try:
+        return path.is_file() and re.search(rf"^[^\S\n]*{keyword}\b", read_text(path), re.MULTILINE) is not None
+    except InputError:
+        return False
+
+
+def _stands_alone(path: Path) -> bool:
+    try:
+        return _states(path, "plant") and bool(load(path))
+    except InputError:
+        return False
 
 
 def _refuse_folder(error: OSError) -> None:

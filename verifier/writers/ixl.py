@@ -6,6 +6,7 @@ from verifier.plant.layout import EndKind, Kind, Layout, Piece
 from verifier.plant.place import quote
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Rules
+from verifier.writers.circuits import circuits_text
 from verifier.writers.levers import frame_text
 from verifier.writers.notation import duration, expression, names, setting, string, when
 from verifier.writers.tables import paragraphs, table_text
@@ -23,6 +24,7 @@ def plant_text(plant: Plant) -> str:
         _rules(plant.rules),
         [table_text(plant.table)] if plant.table else [],
         [frame_text(plant, plant.frame)] if plant.frame else [],
+        [circuits_text(plant.circuits)] if plant.circuits else [],
         _claims(plant),
     )
 

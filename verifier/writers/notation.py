@@ -48,13 +48,13 @@ def expression(of: Expression) -> str:
         case Not(operand):
             return f"not {_operand(operand)}"
         case And(operands):
-            return " and ".join(map(_operand, operands))
+            return " and ".join(map(_operand, operands)) or "always"
         case Or(operands):
-            return " or ".join(map(_operand, operands))
+            return " or ".join(map(_operand, operands)) or "never"
         case AtLeast(count, operands):
             return f"at least {count} of ({', '.join(map(expression, operands))})"
     raise TypeError(of)
 
 
 def _operand(of: Expression) -> str:
-    return f"({expression(of)})" if isinstance(of, And | Or) else expression(of)
+    return f"({expression(of)})" if isinstance(of, And | Or) and of.operands else expression(of)
