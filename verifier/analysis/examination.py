@@ -22,7 +22,7 @@ from verifier.engine.induction import not_excluded, survivors
 from verifier.engine.workers import spread
 from verifier.logic import text
 from verifier.logic.system import Run, Target
-from verifier.logic.terms import Term
+from verifier.logic.terms import Term, nodes, positive
 from verifier.model.build import build
 from verifier.model.controller import Goal
 from verifier.plant.omissions import Omission
@@ -77,8 +77,6 @@ class _Examination:
             yield "proving lemmas"
             left_open = self._prove(self._candidates())
             if left_open:
-                self._try_stories([suspect for suspect in self.suspects if suspect.covered])
-            if left_open and not self.causes:
                 yield from self._fall_back(left_open)
         if self.causes:
             self.findings.stopped_early = True
@@ -95,8 +93,8 @@ class _Examination:
         self.findings.violations += [result for result in results if result]
 
     def _candidates(self) -> list[Term]:
-        earlier = text.parse(self.options.earlier_invariant) if self.options.earlier_invariant else []
-        return [*self.system.candidates, *earlier]
+        stored = self.options.earlier_invariant
+        return [*self.system.candidates, *(_over(self.system.variables, text.parse(stored)) if stored else ())]
 
     def _prove(self, candidates: Sequence[Term]) -> list[Target]:
         """The one gate to a proof. Gives the hazards that the inductive candidates leave open."""
@@ -128,7 +126,8 @@ class _Examination:
         if len(learned) == len(order):
             yield "checking the proof"
             hazards_absent = [~target.term for target in self.system.hazards]
-            if self._prove([*self.invariant, *(term for group in order for term in learned[group]), *hazards_absent]):
+            # With every candidate again, so that a run that starts from this invariant ends with the same one.
+            if self._prove([*self._candidates(), *(t for group in order for t in learned[group]), *hazards_absent]):
                 raise DisagreementError("the fallback's invariant is not inductive")
 
     def _look_behind_causes(self) -> Iterator[Update]:
@@ -188,6 +187,15 @@ class _Examination:
         if property is Property.REACHABLE:
             message, place = f'no run reaches "{name}"', next(c.place for c in self.plant.reachables if c.title == name)
         return Result(property.value, Verdict.VIOLATED, message, (name,), place)
+
+
+def _over(variables: Sequence[Term], lemmas: Sequence[Term]) -> list[Term]:
+    """The lemmas that speak only of these variables. Others would linger in a certificate for ever."""
+    known = set(variables)
+    for term in nodes(lemmas):
+        if term.args and all(positive(arg) in known for arg in term.args):
+            known.add(term)
+    return [lemma for lemma in lemmas if positive(lemma) in known]
 
 
 def _once_per_cause(violations: Sequence[Result]) -> list[Result]:

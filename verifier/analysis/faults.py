@@ -60,14 +60,16 @@ class Faults:
         danger = found.danger
         blamed = cause.routes[:1] if cause and cause.remark else ()
         others = [name for name in (cause.routes if cause else ()) if name in _routes_in(found)]
+        logic = self.simulator.logic
+        where, fix = (cause.place, cause.fix) if cause else logic.blame(found.events, found.states, danger)
         return Result(
             property=danger.property.value,
             verdict=Verdict.VIOLATED,
             message=danger.message,
             subjects=tuple(dict.fromkeys([*blamed, *others, *danger.subjects])),
-            where=cause.place if cause else danger.where,
-            trace=narrate(self.simulator.logic, found, cause.remark if cause else None),
-            fix=cause.fix if cause else "",
+            where=where,
+            trace=narrate(logic, found, cause.remark if cause else None),
+            fix=fix,
         )
 
 

@@ -56,7 +56,10 @@ class Findings:
                     verdict, message = self._verdict(property, f"{property} {claim.title}")
                     yield Result(property.value, verdict, message, (claim.title,), claim.place)
         elif not any(violation.property == property for violation in self.violations):
-            yield Result(property.value, *self._verdict(property))
+            verdict, message = self._verdict(property)
+            if verdict is Verdict.PROVED and property in self.scope.partial:
+                verdict, message = Verdict.NOT_CHECKED, self.scope.partial[property]
+            yield Result(property.value, verdict, message)
 
     def _verdict(self, property: Property, only: str | None = None) -> tuple[Verdict, str]:
         def groups(targets: Sequence[Target]) -> set[str]:

@@ -12,9 +12,10 @@ from verifier.analysis.examination import Options
 from verifier.analysis.supervision import supervise
 from verifier.cli import terminal
 from verifier.cli.exits import Exit, exit_for
+from verifier.cli.gate_options import Gate, gate_options
 from verifier.engine.workers import available_cores
 from verifier.plant.place import InputError
-from verifier.readers.loading import find_plants, load
+from verifier.readers.loading import find_plants
 from verifier.report import json_report, junit, sarif, text
 from verifier.report.outcome import Outcome
 from verifier.writing import write_atomically
@@ -53,7 +54,10 @@ def _a_page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | 
     callback=_a_page,
     help="Also write a page that steps through each counterexample on the track diagram.",
 )
-def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | None, html: Path | None) -> Exit:
+@gate_options
+def verify(
+    paths: Sequence[Path], form: str, timeout: float | None, jobs: int | None, html: Path | None, gate: Gate
+) -> Exit:
     """Proves each plant safe, or shows how it fails.
 
     A PATH is a plant, or a folder that is searched for plants.
@@ -63,29 +67,37 @@ def verify(paths: Sequence[Path], form: str, timeout: float | None, jobs: int | 
       dogchart verify elm.ixl
       dogchart verify elm.ixl --html elm.html
       dogchart verify tables/ --timeout 300 --format json
+      dogchart verify tables/ --since origin/main --proofs proofs/
 
     \b
     Exit codes:
       0  everything checked is proved
-      1  a violation
+      1  a violation, or with --since a change that weakens what is proved
       2  bad input or usage
       3  undecided
     """
     deadline = None if timeout is None else time.monotonic() + timeout
     outcome = Outcome()
-    for path in _plants(paths, outcome):
+    chosen = gate.select(paths, _plants(paths, outcome), outcome)
+    if form == "text":
+        gate.show_changes(outcome)
+    for path in chosen:
         with _noting_errors(outcome):
-            plant = load(path)
+            plant = gate.load(path)
+            options, settle = gate.prepare(plant, Options(jobs or available_cores()))
             with terminal.progress(plant.name) as progress:
                 left = None if deadline is None else deadline - time.monotonic()
-                report = supervise(plant, Options(jobs or available_cores()), left, progress)
+                report = supervise(plant, options, left, progress)
             if form == "text":
                 terminal.show([*([text.Line("")] if outcome.examined else []), *text.lines(report)])
             outcome.examined.append((plant, report))
+            settle(report)
     if form in _RENDERERS:
         click.echo(_RENDERERS[form](outcome), nl=False)
     elif len(outcome.examined) > 1:
         terminal.show([text.Line(""), text.summary(outcome.reports)])
+    if form == "text":
+        gate.show_closing(outcome)
     if html:
         from verifier.report.html import render_html
 

@@ -5,13 +5,16 @@ What is found here is a real run of the whole system. Finding nothing proves not
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from verifier.logic.system import Action, Run, Slice, System, Target
-from verifier.logic.terms import NOT, TRUE, VAR, Term, positive
+from verifier.logic.terms import FALSE, NOT, TRUE, VAR, Term, constant, positive, substitute, support
 
 State = frozenset[Term]
 """The variables that are true."""
+
+_WORTH_NARROWING = 20
 
 
 class _Conjunction(NamedTuple):
@@ -88,7 +91,10 @@ class Runner:
         seen = {queue[0][0]}
         if target := self.first_hit(part.targets, queue[0][0]):
             yield target, queue.pop()[1]
+        narrowed = False
         while queue and len(seen) < limit:
+            if not narrowed and len(seen) > _WORTH_NARROWING:
+                part, narrowed = self._narrowed(part), True
             state, run = queue.pop() if deep else queue.popleft()
             known: dict[Term, bool] = {}
             for move in part.moves:
@@ -109,6 +115,15 @@ class Runner:
                 else:
                     seen.add(settled)
                     queue.append((settled, longer))
+
+    def _narrowed(self, part: Slice) -> Slice:
+        """The slice, with the variables that it cannot change taken out of its targets."""
+        lost = {literal for action in (*part.moves, *part.eager) for literal in action.losses}
+        terms = [target.term for target in part.targets]
+        fixed = {v: constant(v in self.start) for v in support(terms) if (v if v in self.start else ~v) not in lost}
+        pairs = zip(part.targets, substitute(terms, fixed), strict=True)
+        narrow = [replace(target, term=term) for target, term in pairs if term is not FALSE]
+        return replace(part, targets=tuple(narrow))
 
     def _settle(self, state: State, run: Run, eager: Sequence[Action]) -> tuple[State, Run]:
         seen = {state}

@@ -74,6 +74,8 @@ class _Neighbourhood:
         """Adds the lemmas a few steps further out. False if no more share a variable with these."""
         before = len(self.hypotheses)
         for _ in range(self._hops):
+            if not self._frontier:
+                break
             both = [literal for variable in self._frontier for literal in (variable, ~variable)]
             added = [index for index in self.lemmas.resting_on_any(both) if index not in self.hypotheses]
             self.hypotheses.update(added)

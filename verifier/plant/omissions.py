@@ -31,4 +31,4 @@ class Omission:
     sections: tuple[str, ...] = ()
     emergency: bool = False
     covered: bool = False
-    """Whether other locking seems to make up for it, so that it is looked into last."""
+    """Whether other locking seems to make up for it, so that it is left to the proof."""

@@ -16,7 +16,7 @@ from verifier.plant.paths import Path, sections_of
 from verifier.plant.place import listing
 from verifier.plant.plant import Plant
 from verifier.plant.requirements import conflicts_required, fouling_required, locks_required, overlap_required
-from verifier.plant.table import Aspect, Check, Column, Delay, ElectricLock, Lock, Route, Table
+from verifier.plant.table import Aspect, Check, Column, Delay, ElectricLock, Lock, Release, Route, Table
 
 Edit = Callable[[Any], Any]
 
@@ -207,23 +207,21 @@ class _Row:
 
     def conflict(self, other: Route) -> Omission:
         fault, fix = f"does not list {other.name}", f"add {other.name} to the conflicts of {self.name}"
-        more = {"routes": (self.name, other.name), "covered": self._switches_keep_apart(other)}
+        more = {"routes": (self.name, other.name), "covered": self._kept_apart(other)}
         omission = self._omission(Column.CONFLICTS, "", fault, fix, partial(_plus, other.name), Panel.SET, **more)
         return replace(omission, fault=f"{omission.fault} as a conflict")
 
-    def _switches_keep_apart(self, other: Route) -> bool:
-        """The other route holds a switch against this one for as long as they could meet."""
-        mine, own = set(self.route.settings), self.plant.own_sections
-        against = [setting.switch for setting in other.settings if setting.other in mine]
-        if not against or other.overlap or self.route.overlap:
+    def _kept_apart(self, other: Route) -> bool:
+        """The two only follow each other, or the other holds a switch against this one while they could meet."""
+        pieces, ways, own = {way.piece for way in self.path}, set(self.path), self.plant.own_sections
+        shared = [way for way in self.plant.paths[other.name] if way.piece in pieces]
+        meeting = {way.section for way in shared if way not in ways}
+        if not shared or other.overlap or self.route.overlap or Aspect.RESTRICTING in (other.aspect, self.route.aspect):
             return False
-        pieces, ways = {way.piece for way in self.path}, set(self.path)
-        meeting = {way.section for way in self.plant.paths[other.name] if way.piece in pieces and way not in ways}
         last = max((index for index, section in enumerate(other.clear) if section in meeting), default=0)
-        return other.release.value == "whole" or any(
-            not set(own[switch]).isdisjoint(other.clear[last:]) or set(own[switch]).isdisjoint(other.clear)
-            for switch in against
-        )
+        still_held = other.clear if other.release is Release.WHOLE else other.clear[last:]
+        against = [set(own[setting.switch]) for setting in other.settings if setting.other in self.route.settings]
+        return not meeting or any(lies_in.isdisjoint(other.clear) or lies_in & set(still_held) for lies_in in against)
 
 
 def _plus(item: object, cell: tuple[object, ...]) -> tuple[object, ...]:

@@ -12,5 +12,7 @@ class Scope:
 
     properties: list[Property]
     unchecked: dict[Property, str] = field(default_factory=dict)
+    partial: dict[Property, str] = field(default_factory=dict)
+    """What to say in place of proved, of a property that is checked only in part."""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)

@@ -21,6 +21,5 @@ def lines(changes: Sequence[Change], ref: str) -> Iterator[Line]:
 
 def refusal(changes: Sequence[Change]) -> Iterator[Line]:
     if count := sum(change.effect is Effect.WEAKENED for change in changes):
-        yield Line("")
         said = "1 change weakens" if count == 1 else f"{count} changes weaken"
         yield Line(f"FAILED {said} what is proved. If that is meant, pass --accept-weakening.", "bold red")

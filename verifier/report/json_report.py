@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from verifier.gate.change import Change
 from verifier.plant.place import Place, Problem
 from verifier.report.outcome import Outcome
 from verifier.results import Report, Result
@@ -16,6 +17,7 @@ def render(outcome: Outcome) -> str:
         "verdict": outcome.verdict,
         "plants": [_plant(report) for report in outcome.reports],
         "errors": [_problem(error) for error in outcome.errors],
+        "changes": [_change(change) for change in outcome.changes],
     }
     return json.dumps(document, indent=2) + "\n"
 
@@ -41,6 +43,10 @@ def _result(result: Result) -> dict[str, Any]:
         "fix": result.fix or None,
         "trace": [{"event": step.event, "changes": dict(step.changes), "note": step.note} for step in result.trace],
     }
+
+
+def _change(change: Change) -> dict[str, Any]:
+    return {"file": change.file, "effect": change.effect, "message": change.message, "where": _place(change.place)}
 
 
 def _problem(problem: Problem) -> dict[str, Any]:

@@ -3,9 +3,10 @@
 Undecided is a failure and an unreadable input is an error, so neither can pass for a skip.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from verifier.gate.change import Change, Effect
 from verifier.plant.place import Place
 from verifier.report import text
 from verifier.report.legible import legible
@@ -19,6 +20,8 @@ def render(outcome: Outcome) -> str:
     root = Element("testsuites", name="dogchart")
     for report in outcome.reports:
         _add_plant(root, report)
+    if outcome.changes:
+        _add_changes(_add(root, "testsuite", name="changes"), outcome.changes)
     if outcome.errors:
         suite = _add(root, "testsuite", name="input")
         for error in outcome.errors:
@@ -39,6 +42,21 @@ def _add_plant(root: Element, report: Report) -> None:
     notes = [*(f"assumed: {a}" for a in report.assumptions), *(f"warning: {w}" for w in report.warnings)]
     if notes:
         _add(suite, "system-out", notes)
+
+
+def _add_changes(suite: Element, changes: Sequence[Change]) -> None:
+    for change in changes:
+        if change.effect is not Effect.CHANGED:
+            case = _add_case(suite, change.file, f"{change.effect}: {change.message}", change.place)
+            if change.effect is Effect.WEAKENED:
+                _add(
+                    case,
+                    "failure",
+                    [f"{change.place.row}: {change.message}"],
+                    type=change.effect,
+                    message=change.message,
+                )
+    _add(suite, "system-out", (f"{change.file}: {change.effect}: {change.message}" for change in changes))
 
 
 def _add_result(suite: Element, report: Report, result: Result) -> None:

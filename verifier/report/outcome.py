@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from verifier.gate.change import Change, Effect
 from verifier.plant.place import Problem
 from verifier.plant.plant import Plant
 from verifier.results import Report, Verdict, overall
@@ -13,6 +14,9 @@ class Outcome:
 
     examined: list[tuple[Plant, Report]] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    passed_over: int = 0
+    """How many plants were left out, as unchanged or as another shard's."""
 
     @property
     def reports(self) -> list[Report]:
@@ -20,5 +24,9 @@ class Outcome:
 
     @property
     def verdict(self) -> Verdict:
-        """Never proved while an input is unread."""
+        """Never proved while an input is unread. With no plant, proved only if there was none to verify."""
+        if any(change.effect is Effect.WEAKENED for change in self.changes):
+            return Verdict.VIOLATED
+        if (self.passed_over or self.changes) and not (self.examined or self.errors):
+            return Verdict.PROVED
         return overall([*(report.verdict for report in self.reports), *(Verdict.UNDECIDED for _ in self.errors)])

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from verifier.gate.change import Effect
 from verifier.plant.place import Place
 from verifier.report.outcome import Outcome
 from verifier.results import Report, Result, Verdict
@@ -23,12 +24,18 @@ _RULES = {
     "undecided": "A property is neither proved nor violated",
     "not-checked": "A property is not checked",
     "warning": "Something is amiss that leads to no hazard",
+    Effect.WEAKENED: "A change loses a check, or adds an assumption or an exemption",
+    Effect.ACCEPTED: "A change weakens what is proved, and was accepted",
 }
+_LEVELS = {Effect.WEAKENED: "error", Effect.ACCEPTED: "warning"}
 
 
 def render(outcome: Outcome) -> str:
     results = [result for report in outcome.reports for result in _of_plant(report)]
     results += [_result("bad-input", "error", error.message, error.place) for error in outcome.errors]
+    results += [
+        _result(c.effect, _LEVELS[c.effect], c.message, c.place) for c in outcome.changes if c.effect in _LEVELS
+    ]
     rules = [
         {"id": rule, "shortDescription": {"text": _RULES.get(rule, f"The property {rule} is violated")}}
         for rule in dict.fromkeys(result["ruleId"] for result in results)
@@ -36,12 +43,13 @@ def render(outcome: Outcome) -> str:
     plants = [
         {"name": r.name, "file": r.file, "verdict": r.verdict, "assumptions": r.assumptions} for r in outcome.reports
     ]
+    changes = [{"file": c.file, "effect": c.effect, "message": c.message} for c in outcome.changes]
     run = {
         "tool": {"driver": {"name": "dogchart", "rules": rules}},
         "invocations": [{"executionSuccessful": not outcome.errors}],
         "columnKind": "unicodeCodePoints",
         "results": results,
-        "properties": {"verdict": outcome.verdict, "plants": plants},
+        "properties": {"verdict": outcome.verdict, "plants": plants, "changes": changes},
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
 

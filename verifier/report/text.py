@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from verifier.plant.layout import grouped
 from verifier.plant.place import listing
+from verifier.report.legible import legible
 from verifier.results import Report, Result, Verdict
 
 STYLES = {
@@ -30,7 +31,7 @@ def render(report: Report) -> str:
 
 def lines(report: Report) -> Iterator[Line]:
     for text, style in _lines(report):
-        yield Line("".join(c if c.isprintable() else repr(c)[1:-1] for c in text), style)
+        yield Line(legible(text), style)
 
 
 def _lines(report: Report) -> Iterator[Line]:

@@ -82,6 +82,14 @@ class Logic(ABC):
         """For each event, whether the trace shows it. `states` has one more entry than `events`."""
         return [True] * len(events)
 
+    def causes(self, events: Sequence[Event], states: Sequence[State]) -> Mapping[int, str]:
+        """Notes that only the whole run can give, by the number of the event."""
+        return {}
+
+    def blame(self, events: Sequence[Event], states: Sequence[State], danger: Danger) -> tuple[Place | None, str]:
+        """The line to look at when no omission explains a run, and what to say of it."""
+        return danger.where, ""
+
     @abstractmethod
     def controls(self, state: State) -> Mapping[str, str]:
         """Routes, levers and relays, as `route 2R-east`: `set`. Those at rest may be left out."""
