@@ -101,7 +101,7 @@ def walk_in_step(plant, rng, steps):
     bits, state = runner.start, simulator.start
     for _ in range(steps):
         ours = {a.label: after for a in model.system.actions if (after := runner.after(a, bits)) is not None}
-        theirs = {event: after for event, after in simulator.successors(state)}
+        theirs = dict(simulator.successors(state))
         crashes = {t.finale for t in model.system.hazards if t.finale and runner.holds(t.term, bits)}
         assert crashes == {event for event, after in theirs.items() if after.crash}
         assert set(ours) - crashes == set(theirs) - crashes

@@ -16,7 +16,7 @@ class Need(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """A need that the sheet leaves open. It arises at the way of index `at`, or against the road of a `rival` signal."""
+    """A need that the sheet leaves open. It arises at the way of index `at`, or against a `rival` road."""
 
     road: Road
     need: Need

@@ -70,22 +70,23 @@ class _Review:
             detected = self._detected(road, lever)
             run = road.sections[: road.sections.index(section) + 1]
             handling = {"loose": (lever,), "puts_back": True}
-            if section not in detected:
-                wire = Wire(lever, Duty.DETECTOR, section, road.signal.place)
+            own = self.plant.own_sections[self.frame.switches_of(lever.lever)[0]]
+            reaches_back = not routed and any(w.name not in own for w in self.frame.wired(lever, Duty.DETECTOR))
+            for missing in (name for name in (run if reaches_back else [section]) if name not in detected):
+                wire = Wire(lever, Duty.DETECTOR, missing, road.signal.place)
                 yield self._listing(wire, self._first_row(lever), road, **handling)
-            elif not detected.issuperset(run):
-                for missing in (name for name in run if name not in routed):
-                    row, when = self._row_for(road, missing, lambda other: other.sections)
-                    yield self._listing(
-                        Wire(road.stand, Duty.ROUTE, missing, road.signal.place, when), row, road, **handling
-                    )
+            needs_route = not reaches_back and not detected.issuperset(run[:-1])
+            for missing in (name for name in run if needs_route and name not in routed):
+                row, when = self._row_for(road, missing, lambda other: other.sections)
+                wire = Wire(road.stand, Duty.ROUTE, missing, road.signal.place, when)
+                yield self._listing(wire, row, road, **handling)
 
     def _detected(self, road: Road, lever: Stand) -> set[str]:
         """The sections that lock the lever, or a derail or facing-point lock of the road that holds it."""
         holders = (lock.holder for lock in self.frame.locks_on[lever.lever] if lock.stands[0].lever == lever.lever)
         held_by = [s for s in holders if self.roads.is_forced(road.forced, s) and not self.frame.wired(s, Duty.SIGNAL)]
         wires = (wire for stand in (lever, *held_by) for wire in self.frame.wired(stand, Duty.DETECTOR))
-        return {wire.name for wire in wires if road.excluded.isdisjoint(wire.when)}
+        return {wire.name for wire in wires if self.roads.is_sure(road, wire.when)}
 
     def back_lock(self, road: Road) -> Iterator[LeverOmission]:
         stand, rules = road.stand, self.plant.rules
