@@ -62,7 +62,8 @@ def _applied(function: str, arguments: Iterable[str]) -> str:
 
 
 def _symbol(variable: Term) -> str:
-    return f"|{_escaped(variable.name)}|"
+    """With a `$` in front, so that no name can hide a symbol of the logic."""
+    return f"|${_escaped(variable.name)}|"
 
 
 def _escaped(name: str) -> str:

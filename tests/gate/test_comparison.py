@@ -1,0 +1,126 @@
+import pytest
+
+from tests.gate.plants import TABLE
+from tests.support import edited, with_cell, without
+from verifier import load
+from verifier.gate.comparison import compare
+
+UNTIMED = "\n".join(
+    "|".join(cell for number, cell in enumerate(line.split("|")) if number not in (6, 7)) for line in TABLE.split("\n")
+)
+
+
+@pytest.fixture
+def changes(write):
+    def between(old, new):
+        found = compare(load(write(old, "old/elm.ixl")), load(write(new, "new/elm.ixl")))
+        return [f"{change.effect}: {change.message}" for change in found]
+
+    return between
+
+
+def weakenings(found):
+    return [change.removeprefix("weakened: ") for change in found if change.startswith("weakened")]
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "message"),
+    [
+        ("conflicts", without("2L-west"), "2L-west is removed from its conflicts"),
+        ("conflicts", "2L-west", "2R-branch and 4L-west are removed from its conflicts"),
+        ("approach", "WT BT", "BT is added to its approach"),
+        ("switches", "(1)", "1 becomes (1) in its switches"),
+        ("time", "1 min", "120 s becomes 60 s in its time"),
+    ],
+)
+def test_an_edit_of_the_logic_is_told_and_left_to_the_proof(changes, column, value, message):
+    assert changes(TABLE, with_cell(TABLE, "2R-east", column, value)) == [f"changed: route 2R-east: {message}"]
+
+
+def test_a_change_is_placed_on_its_cell(write):
+    new = with_cell(TABLE, "2L-west", "time", "99 s")
+    (change,) = compare(load(write(TABLE, "old.ixl")), load(write(new)))
+    assert new.splitlines()[change.place.line - 1][change.place.column - 1 :].startswith("99 s")
+
+
+def test_spelling_and_comments_are_no_change(changes):
+    new = with_cell(with_cell(TABLE, "2R-east", "time", "2 min"), "2R-east", "conflicts", "4L-west 2L-west 2R-branch")
+    assert changes(TABLE, f"# A remark.\n{new}") == []
+
+
+def test_the_running_order_matters(changes):
+    assert changes(TABLE, with_cell(TABLE, "2R-east", "clear", "ET 1T")) == ["changed: route 2R-east is rearranged"]
+
+
+def test_a_renamed_route_or_claim_is_not_lost(changes):
+    claim = 'invariant "one": not (proceed 2R and proceed 2L)\n'
+    found = changes(TABLE + claim, TABLE.replace("2R-east", "main") + claim.replace("one", "two"))
+    assert {"changed: route 2R-east is now route main", 'changed: invariant "one" is now invariant "two"'} <= {*found}
+    assert weakenings(found) == []
+
+
+def test_a_change_of_track_is_told(changes):
+    assert changes(TABLE, edited(TABLE, "normal b reverse c", "normal c reverse b")) == [
+        "changed: section 1T: switch 1 at a b c becomes switch 1 at a c b in its track"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("statement", "lost"),
+    [
+        ('invariant "x": not proceed 2R', ['invariant "x" is removed', "invariant is no longer checked"]),
+        ('reachable "x": proceed 2R', ['reachable state "x" is removed', "reachable is no longer checked"]),
+        ("fouling BT fouls ET", ["the rule that BT fouls ET is removed", "fouling-clear is no longer checked"]),
+        ("loss of shunt 5 s", ["the loss of shunt to be survived was 5 s and is now unstated"]),
+        ("emergency lever E", ["emergency lever E is removed", "emergency-holds is no longer checked"]),
+    ],
+)
+def test_to_drop_a_requirement_weakens_and_to_add_it_does_not(changes, statement, lost):
+    assert weakenings(changes(f"{TABLE}{statement}\n", TABLE)) == lost
+    assert weakenings(changes(TABLE, f"{TABLE}{statement}\n")) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "lost"),
+    [
+        ("overlap 2R needs 1T ET", "overlap 2R needs 1T", "the rule that the overlap of 2R needs ET is removed"),
+        ("flank ET needs 1\nflank BT needs (1)", "flank ET needs 1", "the rule that BT needs (1) for flank"),
+        ("fouling BT fouls ET", "fouling BT fouls ET when (1)", "the rule that BT fouls ET is removed"),
+        (
+            "invariant x: not proceed 2R",
+            "invariant x: not proceed 2R or clear 1T",
+            'invariant "x": not proceed 2R becomes',
+        ),
+        ("loss of shunt 5 s", "loss of shunt 2 s", "the loss of shunt to be survived was 5 s and is now 2 s"),
+        ("", 'assume "Drivers are careful."', "new assumption: Drivers are careful."),
+        (
+            "call-on 2R into ET",
+            "call-on 2R into ET BT",
+            "new exemption: 2R may show a restricting aspect into occupied BT",
+        ),
+    ],
+)
+def test_so_does_a_narrower_rule_or_a_new_assumption(changes, old, new, lost):
+    (found,) = weakenings(changes(f"{TABLE}{old}\n", f"{TABLE}{new}\n"))
+    assert found.startswith(lost)
+
+
+def test_a_boundary_that_becomes_an_exit_is_a_new_assumption(changes):
+    new = edited(TABLE, "boundary west east branch", "boundary west east\nexit branch")
+    assert weakenings(changes(TABLE, new)) == ["new assumption: no train enters at branch"]
+    assert "changed: no longer assumed: no train enters at branch" in changes(new, TABLE)
+
+
+def test_a_shorter_stopping_time_weakens_and_a_longer_one_does_not(changes):
+    shorter, unstated = edited(TABLE, "time 90 s", "time 60 s"), edited(TABLE, "stopping time 90 s", "")
+    assert changes(TABLE, shorter) == ["weakened: the stopping time was 90 s and is now 60 s"]
+    assert changes(shorter, TABLE) == ["changed: the stopping time was 60 s and is now 90 s"]
+    assert changes(TABLE, unstated) == ["weakened: the stopping time was 90 s and is now unstated"]
+    assert weakenings(changes(unstated, TABLE)) == []
+
+
+def test_to_drop_the_time_columns_loses_a_check(changes):
+    lost, assumed = weakenings(changes(TABLE, UNTIMED))
+    assert lost.startswith("approach-locked is no longer checked: ")
+    assert assumed.startswith("new assumption: trains stop at once")
+    assert weakenings(changes(UNTIMED, TABLE)) == []
