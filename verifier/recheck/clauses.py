@@ -90,4 +90,9 @@ class Clauses:
 
     def is_impossible(self, *literals: int) -> bool:
         """True only if the solver shows that these cannot hold along with what is required."""
-        return self._solver.solve(assumptions=literals) is False
+        try:
+            return self._solver.solve(assumptions=literals) is False
+        except Exception as error:
+            if "keyboard interrupt" in str(error):  # The solver takes Ctrl-C for itself, and says so in these words.
+                raise KeyboardInterrupt from None
+            raise

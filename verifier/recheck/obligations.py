@@ -8,7 +8,7 @@ By 1 and 2 the lemmas hold in every state of every run, and by 3 none of those i
 that the system does not have is false at the start and is changed by no action, so it needs no rule.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from enum import StrEnum
@@ -17,8 +17,9 @@ from verifier.logic.system import Action, System, Target
 from verifier.logic.terms import Op, Term
 from verifier.recheck.clauses import Clauses, bare, parts
 
-_ACTIONS_TO_A_SOLVER = 250
-"""Each action leaves clauses behind that slow the next, so the solver is renewed now and then."""
+_Case = Action | Target
+_CASES_TO_A_SOLVER = 250
+"""Each case leaves clauses behind that slow the next, so the solver is renewed now and then."""
 
 
 class Obligation(StrEnum):
@@ -30,7 +31,7 @@ class Obligation(StrEnum):
 @dataclass(frozen=True)
 class Unmet:
     obligation: Obligation
-    by: Action | Target | None = None
+    by: _Case | None = None
 
 
 def first_unmet(system: System, lemmas: Sequence[Term]) -> Unmet | None:
@@ -53,11 +54,13 @@ class _Invariant:
         for lemma in lemmas:
             self._lemmas_at.setdefault(bare(lemma), []).append(lemma)
 
-    def assumed(self) -> Clauses:
-        clauses = Clauses()
-        for lemma in self.lemmas:
-            clauses.require(clauses.literal(lemma))
-        return clauses
+    def near(self, cases: Sequence[_Case]) -> list[Term]:
+        """The lemmas that share a variable with the cases, or with a lemma that does."""
+        terms = [t for c in cases for t in ([c.term] if isinstance(c, Target) else [c.guard, *c.updates])]
+        for _ in range(2):
+            variables = [part for part in parts(terms, {}) if part.op is Op.VAR]
+            terms = self._lemmas_among([*variables, *self._depending_on(variables)])
+        return terms
 
     def holds_at_start(self, initial: frozenset[Term]) -> bool:
         value: dict[Term, bool] = {}
@@ -75,28 +78,46 @@ class _Invariant:
         The other lemmas have the value that they had before.
         """
         values = {variable: clauses.literal(value) for variable, value in action.updates.items()}
-        changed = clauses.replaced(values, self._depending_on(list(values)))
-        touched = (lemma for part in changed for lemma in self._lemmas_at.get(part, ()))
-        return clauses.all_of(clauses.literal_after(lemma, changed) for lemma in touched)
+        changed = clauses.replaced(values, self._depending_on(values))
+        return clauses.all_of(clauses.literal_after(lemma, changed) for lemma in self._lemmas_among(changed))
 
-    def _depending_on(self, variables: list[Term]) -> list[Term]:
+    def _lemmas_among(self, found: Iterable[Term]) -> list[Term]:
+        return [lemma for part in found for lemma in self._lemmas_at.get(part, ())]
+
+    def _depending_on(self, variables: Iterable[Term]) -> list[Term]:
+        """The conjunctions that have any of the variables in them, each after its operands."""
         found: set[Term] = set()
-        while variables:
-            users = [user for user in self._users.get(variables.pop(), ()) if user not in found]
+        stack = list(variables)
+        while stack:
+            users = [user for user in self._users.get(stack.pop(), ()) if user not in found]
             found.update(users)
-            variables += users
+            stack += users
         return sorted(found, key=self._order.__getitem__)
 
 
 def _unmet(system: System, invariant: _Invariant) -> Iterator[Unmet]:
     if not invariant.holds_at_start(system.initial):
         yield Unmet(Obligation.INITIATION)
-    with closing(invariant.assumed()) as clauses:
-        for hazard in system.hazards:
-            if not clauses.is_impossible(clauses.literal(hazard.term)):
-                yield Unmet(Obligation.EXCLUSION, hazard)
-    for start in range(0, len(system.actions), _ACTIONS_TO_A_SOLVER):
-        with closing(invariant.assumed()) as clauses:
-            for action in system.actions[start : start + _ACTIONS_TO_A_SOLVER]:
-                if not clauses.is_impossible(clauses.literal(action.guard), -invariant.after(action, clauses)):
-                    yield Unmet(Obligation.CONSECUTION, action)
+    for obligation, cases in ((Obligation.EXCLUSION, system.hazards), (Obligation.CONSECUTION, system.actions)):
+        # What follows from some of the lemmas follows from all, so those nearby are tried first: it is quicker.
+        doubtful = [case for batch in _batches(cases) for case in _open(batch, invariant, invariant.near(batch))]
+        for batch in _batches(doubtful):
+            yield from (Unmet(obligation, case) for case in _open(batch, invariant, invariant.lemmas))
+
+
+def _batches(cases: Sequence[_Case]) -> Iterator[Sequence[_Case]]:
+    return (cases[start : start + _CASES_TO_A_SOLVER] for start in range(0, len(cases), _CASES_TO_A_SOLVER))
+
+
+def _open(cases: Sequence[_Case], invariant: _Invariant, assumed: Sequence[Term]) -> Iterator[_Case]:
+    """The hazards that can hold, and the actions that can break the invariant, where these lemmas hold."""
+    with closing(Clauses()) as clauses:
+        for lemma in assumed:
+            clauses.require(clauses.literal(lemma))
+        for case in cases:
+            if isinstance(case, Target):
+                trouble = [clauses.literal(case.term)]
+            else:
+                trouble = [clauses.literal(case.guard), -invariant.after(case, clauses)]
+            if not clauses.is_impossible(*trouble):
+                yield case
