@@ -52,6 +52,10 @@ def _read(path: Path) -> tuple[Plant, list[Problem]]:
         from verifier.readers.railml import read_railml
 
         return read_railml(path)
+    if path.suffix.lower() == ".trk":
+        from verifier.readers.nxsys import read_nxsys
+
+        return read_nxsys(path)
     from verifier.readers.ixl import read_ixl
 
     return read_ixl(path)
@@ -108,6 +112,10 @@ def _refuse_folder(error: OSError) -> None:
 def _is_plant(path: Path) -> bool:
     """A file that cannot be read is taken for a plant, so that the fault is told."""
     suffix = path.suffix.lower()
+    if suffix == ".trk":
+        from verifier.readers.nxsys import is_plant
+
+        return is_plant(path)
     if suffix != ".xml":
         return suffix in (".ixl", ".railml")
     try:
