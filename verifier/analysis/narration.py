@@ -19,9 +19,11 @@ def narrate(logic: Logic, run: Replay, remark: tuple[Event, str] | None = None) 
     teller = _Teller(logic, run)
     spans = list(teller.spans())
     remarked = max((i for i, event in enumerate(run.events) if remark and event == remark[0]), default=None)
+    causes = logic.causes(run.events, run.states)
     steps = []
     for number, span in enumerate(spans):
         text, note = teller.tell(span)
+        note = causes.get(span[0], note)
         state = run.states[-1 if number == len(spans) - 1 else span[-1] + 1]
         changes = _changes(logic, run.states[span[0]], run.states[span[-1] + 1])
         steps.append(Step(text, changes, remark[1] if remark and remarked in span else note, scene(logic, state)))
