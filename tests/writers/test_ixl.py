@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import TABLES, corpus
+from verifier.plant.claims import And, Or
 from verifier.plant.levers import Frame
 from verifier.plant.place import Place
 from verifier.plant.table import Origin
@@ -17,6 +18,8 @@ def essence(value):
     """The value, less all that says where it was written."""
     if isinstance(value, Place | Origin):
         return None
+    if isinstance(value, And | Or) and len(value.operands) == 1:
+        return essence(value.operands[0])
     if isinstance(value, Frame):  # The order of its entries means nothing.
         locks = {dataclasses.replace(lock, stands=frozenset(lock.stands)) for lock in value.locks}
         return value.levers, locks, set(value.wires), value.holds_when_levers, value.declared

@@ -1,8 +1,9 @@
 """Writes a plant as one `.ixl` file, which reads back as the same plant."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
-from verifier.plant.layout import EndKind, Kind, Layout, Piece
+from verifier.plant.layout import Kind, Layout, Piece
 from verifier.plant.place import quote
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Rules
@@ -45,8 +46,8 @@ def _track(layout: Layout) -> Iterator[str]:
         yield f"section {quote(piece.section):{width}}  {_piece(piece)}"
     for crossover in layout.crossovers:
         yield f"crossover {quote(crossover.name)} of {names(crossover.ends)}"
-    for kind in EndKind:
-        nodes = [end.node for end in layout.ends if end.kind is kind]
+    for kind, ends in groupby(layout.ends, key=lambda end: end.kind):
+        nodes = [end.node for end in ends]
         for start in range(0, len(nodes), _ENDS_TO_A_LINE):
             yield f"{kind} {names(nodes[start : start + _ENDS_TO_A_LINE])}"
 

@@ -47,6 +47,8 @@ def expression(of: Expression) -> str:
             return f"{fact} {quote(name)}"
         case Not(operand):
             return f"not {_operand(operand)}"
+        case And((only,)) | Or((only,)):
+            return expression(only)
         case And(operands):
             return " and ".join(map(_operand, operands)) or "always"
         case Or(operands):
