@@ -13,10 +13,10 @@ from verifier.plant.events import Event, Panel
 from verifier.plant.layout import Setting
 from verifier.plant.omissions import Omission
 from verifier.plant.paths import Path, sections_of
-from verifier.plant.place import listing
 from verifier.plant.plant import Plant
 from verifier.plant.requirements import conflicts_required, fouling_required, locks_required, overlap_required
-from verifier.plant.table import Aspect, Check, Column, Delay, ElectricLock, Lock, Release, Route, Table
+from verifier.plant.review_statements import statement_omissions, with_table
+from verifier.plant.table import Aspect, Check, Column, Lock, Release, Route, Table
 
 Edit = Callable[[Any], Any]
 
@@ -28,17 +28,13 @@ def omissions(plant: Plant, table: Table) -> Iterator[Omission]:
         yield from (*row.switches(), *row.sections(), *row.beside(), *row.approach())
         listed = set(table.conflicts[route.name])
         yield from (row.conflict(table.route[other]) for other in required[route.name] if other not in listed)
-    yield from _statements(plant, table)
-
-
-def _with_table(plant: Plant, **changes: Any) -> Plant:
-    return replace(plant, table=replace(plant.table, **changes)) if plant.table else plant
+    yield from statement_omissions(plant, table)
 
 
 def _with_cell(name: str, field: str, edit: Edit, plant: Plant) -> Plant:
     routes = plant.table.routes if plant.table else ()
     edited = (replace(r, **{field: edit(getattr(r, field))}) if r.name == name else r for r in routes)
-    return _with_table(plant, routes=tuple(edited))
+    return with_table(plant, routes=tuple(edited))
 
 
 class _Row:
@@ -242,96 +238,3 @@ def _with_section(proper: tuple[str, ...], section: str, slip: str, cell: tuple[
 
 def _ordered(proper: tuple[str, ...], cell: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in proper if name in cell) + tuple(name for name in cell if name not in proper)
-
-
-def _statements(plant: Plant, table: Table) -> Iterator[Omission]:
-    """What goes with the table: the switch table, electric locks, the emergency lever, release delays."""
-
-    def over(switch: str) -> tuple[str, ...]:
-        """A few routes over the switch, by different ways."""
-        users = {
-            tuple(way for way in path if way.needs and way.needs.switch == switch): name
-            for name, path in plant.paths.items()
-        }
-        return tuple(name for ways, name in users.items() if ways)[:6]
-
-    for row in table.detectors:
-        if missing := [section for section in plant.own_sections[row.switch] if section not in row.sections]:
-            fault = f"the switch table does not list {listing(missing)} for switch {row.switch}"
-            fix = f"add {listing(missing)} to the detector sections of switch {row.switch}"
-            yield Omission(
-                row.place,
-                fault,
-                fix,
-                partial(_with_detector, row.switch, missing),
-                None,
-                over(row.switch),
-                (row.switch,),
-            )
-    for hand in plant.rules.hand_throws:
-        if all(lock.switch != hand.switch for lock in table.electric_locks):
-            mend = partial(_with_entry, "electric_locks", ElectricLock(hand.switch, hand.place))
-            fault, fix = (
-                f"hand-throw switch {hand.switch} has no electric lock",
-                f"add the line `electric lock {hand.switch}`",
-            )
-            yield Omission(hand.place, fault, fix, mend, None, over(hand.switch), (hand.switch,))
-    if lever := table.emergency:
-        for signal in plant.layout.signal if lever.signals is not None else ():
-            routes = tuple(route.name for route in table.routes if signal in (route.entrance, *route.via))[:1]
-            if routes and signal not in (lever.signals or ()):
-                fault, fix = (
-                    f"the emergency lever does not hold {signal}",
-                    f"add {signal} to the signals that it holds",
-                )
-                yield Omission(
-                    lever.place,
-                    fault,
-                    fix,
-                    partial(_with_emergency, "signals", signal),
-                    None,
-                    routes,
-                    emergency=True,
-                )
-        for switch in plant.layout.switches if lever.switches is not None else ():
-            if switch not in (lever.switches or ()):
-                fault, fix = (
-                    f"the emergency lever does not lock {switch}",
-                    f"add {switch} to the switches that it locks",
-                )
-                mend = partial(_with_emergency, "switches", switch)
-                yield Omission(lever.place, fault, fix, mend, None, (), (switch,), emergency=True)
-    if exposed := plant.losing_shunt:
-        loss = plant.rules.loss_of_shunt or 0
-        place = table.delays[0].place if table.delays else table.place
-        section = min(exposed, key=lambda name: not any(piece.moves for piece in plant.layout.sections[name]))
-        routes = tuple(route.name for route in table.routes if section in route.clear)[:2]
-        switches = tuple(way.needs.switch for way in plant.layout.ways_in[section] if way.needs)
-        where = "" if len(exposed) == len(plant.layout.sections) else f" on {' '.join(exposed)}"
-        fault, fix = (
-            f"no release delay outlasts a loss of shunt of {loss:g} s{where}",
-            f"write `release delay {loss:g} s{where}`",
-        )
-        mend = partial(_with_entry, "delays", Delay(loss, exposed, place))
-        yield Omission(place, fault, fix, mend, None, routes, switches, (section,))
-
-
-def _extended(record: Any, field: str, entry: object) -> Any:
-    return replace(record, **{field: (*getattr(record, field), entry)})
-
-
-def _with_entry(field: str, entry: object, plant: Plant) -> Plant:
-    return _with_table(plant, **{field: (*getattr(plant.table, field), entry)})
-
-
-def _with_detector(switch: str, sections: list[str], plant: Plant) -> Plant:
-    rows = plant.table.detectors if plant.table else ()
-    return _with_table(
-        plant,
-        detectors=tuple(replace(r, sections=(*r.sections, *sections)) if r.switch == switch else r for r in rows),
-    )
-
-
-def _with_emergency(field: str, name: str, plant: Plant) -> Plant:
-    lever = plant.table.emergency if plant.table else None
-    return _with_table(plant, emergency=_extended(lever, field, name)) if lever else plant

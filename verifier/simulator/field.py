@@ -82,7 +82,7 @@ class Railway:
 
     def _enter(self, state: State, node: str, _: str) -> State | None:
         joint = Joint(node, self.layout.nodes[node][0].name)
-        if not self._admits(state, self.layout.inlets[node] or self.layout.ways_from[joint][:1]):
+        if node not in self.layout.inlets or not self._admits(state, self.layout.inlets[node] or self.layout.ways_from[joint][:1]):
             return None
         way = self._way_on(state, joint)
         return self._appear(state, way) if way else self._derailed(state, f"a train from {node}", joint)

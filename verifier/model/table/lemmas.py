@@ -112,7 +112,8 @@ class _Lemmas:
                 yield promise >> self._clear_for(aspect, way)
             if runs_on:
                 yield promise >> onward
-            if runs_on and way not in self.unrouted:
+            routed = way not in self.unrouted or (aspect is Aspect.PROCEED and way in self.plant.starts_at_sight)
+            if runs_on and routed:
                 yield (head & manner) >> onward
                 if layout.after(way)[0].section != way.section:
                     yield (head & manner) >> promises.held(aspect, way)
@@ -135,11 +136,14 @@ class _Lemmas:
             yield from self._apart(section, one_use, other_use)
 
     def _apart(self, section: str, one: _Use, other: _Use) -> Iterator[Term]:
+        """Two uses exclude each other, but a call-on shares a section with a route whose train is in it."""
+        shared = False
         for first, second in ((one, other), (other, one)):
             if any(section in row.route.occupied for row in first.rows):
-                # A call-on shares the section with a route whose train has drawn into it.
+                shared = shared or any(row.route.clear[-1] == section for row in second.rows)
                 yield ~(first.held & any_of(row.before(_last(row, section)) for row in second.rows))
-        yield ~(one.held & other.held)
+        if not shared:
+            yield ~(one.held & other.held)
 
     def of_loops(self) -> Iterator[Term]:
         """While a train is still to leave the start of a loop, no other is in the loop."""
@@ -149,7 +153,7 @@ class _Lemmas:
                 held, first = self.loops[ways], ways[0]
                 for way in ways[1:]:
                     on = track.any_train(w for w in self.layout.ways_on[way.piece] if w == way or w not in row.path)
-                    yield (held & self.promised(first)) >> ~on
+                    yield (held & self.any_promised(Aspect.PROCEED, [first])) >> ~on
                     yield all_of([held, track.train[first], on]) >> track.across(way.start)
 
     def of_rules(self) -> Iterator[Term]:

@@ -45,7 +45,7 @@ def story_of_omission(plant: Plant, table: Table, omission: Omission) -> Story:
         *(layout.berth_of[w] for w in near if w in layout.berth_of),
     ]
     moves += [Event(Field.STAND, signal) for signal in standing]
-    moves += [Event(Field.ADVANCE, *way.start) for way in ways]
+    moves += [Event(Field.ADVANCE, *way.start) for way in (*ways, *near)]
     moves += [
         Event(Field.ENTER, node) for way in (*ways, *near) for node in (way.entry, way.exit) if node in layout.inlets
     ]

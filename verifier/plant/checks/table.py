@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from verifier.plant.checks.names import repeated, unknown
-from verifier.plant.paths import path_of, sections_of
+from verifier.plant.paths import needs_of, path_of, sections_of
 from verifier.plant.place import Problem, suggest
 from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect, Column, Route, Table
@@ -37,9 +37,7 @@ def _names(plant: Plant, route: Route) -> Iterator[Problem]:
     settings = [(Column.SWITCHES, s) for lock in route.switches for s in (lock.setting, *lock.when)]
     for column, (name, _) in settings + [(Column.FOULING, s) for check in route.fouling for s in check.when]:
         if name not in plant.own_sections and name in layout.worked_by:
-            message = (
-                f"{subject} lists {name}, which is worked as part of {layout.worked_by[name]}: list that"
-            )
+            message = f"{subject} lists {name}, which is worked as part of {layout.worked_by[name]}: list that"
             yield Problem(at(column, name), message)
         else:
             yield from unknown(name, plant.own_sections, at(column, name), f"{subject} lists switch")
@@ -63,9 +61,7 @@ def _repeats(route: Route) -> Iterator[Problem]:
     for column, names in cells.items():
         for name, count in Counter(names).items():
             if count > 1:
-                yield Problem(
-                    route.origin.of(column, name), f"route {route.name} lists {name} twice under `{column}`"
-                )
+                yield Problem(route.origin.of(column, name), f"route {route.name} lists {name} twice under `{column}`")
     seen = set()
     for setting, when in route.switches:
         place = route.origin.of(Column.SWITCHES, setting.switch)
@@ -82,9 +78,7 @@ def _sense(route: Route) -> Iterator[Problem]:
         yield Problem(at(Column.CONFLICTS, route.name), f"{subject} lists itself as a conflict")
     for name in route.occupied:
         if name not in route.clear:
-            yield Problem(
-                at(Column.OCCUPIED, name), f"{subject} must list {name} under `clear` too, to hold it"
-            )
+            yield Problem(at(Column.OCCUPIED, name), f"{subject} must list {name} under `clear` too, to hold it")
     if route.via and route.aspect is Aspect.RESTRICTING:
         yield Problem(at(Column.VIA), f"{subject} is restricting, so it cannot clear other signals")
     if route.overlap_time is not None and not route.overlap:
@@ -100,9 +94,7 @@ def _statements(plant: Plant, table: Table) -> Iterator[Problem]:
             yield from unknown(name, layout.sections, row.place, f"switch {row.switch} lists section")
     for lock in table.electric_locks:
         if lock.switch not in plant.hand_thrown:
-            yield Problem(
-                lock.place, f"an electric lock is for a hand-throw switch, and {lock.switch} is not one"
-            )
+            yield Problem(lock.place, f"an electric lock is for a hand-throw switch, and {lock.switch} is not one")
     for delay in table.delays:
         for name in delay.sections:
             yield from unknown(name, layout.sections, delay.place, "release delay names section")
@@ -140,16 +132,16 @@ def _path(plant: Plant, route: Route) -> Iterator[Problem]:
     passed = [plant.layout.signal_at.get(way.start) for way in path[1:]]
     for name in route.via:
         if name not in passed and name in plant.layout.signal:
-            message = (
-                f"route {route.name} clears signal {name}, which does not face it on its way to {route.exit}"
-            )
+            message = f"route {route.name} clears signal {name}, which does not face it on its way to {route.exit}"
             yield Problem(route.origin.of(Column.VIA, name), message)
     passes = Counter(sections_of(path))
+    for rule in plant.rules.foulings:
+        if passes[rule.section] and passes[rule.fouls] and not any(s.other in needs_of(path) for s in rule.when):
+            message = f"route {route.name} runs over both {rule.section} and {rule.fouls}: say `when` they foul"
+            yield Problem(rule.place, message)
     for name, count in Counter(route.clear).items():
         if count > max(passes[name], 1):
-            yield Problem(
-                route.origin.of(Column.CLEAR, name), f"route {route.name} lists {name} twice under `clear`"
-            )
+            yield Problem(route.origin.of(Column.CLEAR, name), f"route {route.name} lists {name} twice under `clear`")
 
 
 def _why_no_path(plant: Plant, route: Route) -> str:
