@@ -55,20 +55,20 @@ def _add_mechanical(scope: Scope, plant: Plant) -> None:
     in_part = [*_REST_ON_SLOTS, *_REST_ON_SWITCH_LOCKS]
     if not any(piece.kind in (Kind.CROSSING, Kind.FROG) for piece in plant.layout.pieces):
         in_part.remove(Property.CROSSING_EXCLUSIVE)
-    scope.unchecked |= dict.fromkeys(in_part, f"what it says of trains {reason}")
+    scope.partial |= dict.fromkeys(in_part, f"holds between signals and switches; what it says of trains {reason}")
     scope.assumptions.append("mechanical locking does not see trains, so there are none in this proof")
 
 
 def _add_electric(scope: Scope, frame: Frame) -> None:
     if not frame.has_slots:
-        scope.unchecked |= dict.fromkeys(_REST_ON_SLOTS, "rests on the leverman's care: there is no `clear` column")
+        scope.partial |= dict.fromkeys(_REST_ON_SLOTS, "holds only by the leverman's care: there is no `clear` column")
         scope.assumptions.append(
             "the leverman keeps a signal at stop while a train is on its road or running towards it: "
             "no signal is slotted"
         )
     if not frame.has_switch_locks:
-        reason = "rests on the leverman's care: there is neither a `detector` nor a `route` column"
-        scope.unchecked |= dict.fromkeys(_REST_ON_SWITCH_LOCKS, reason)
+        reason = "holds only by the leverman's care: there is neither a `detector` nor a `route` column"
+        scope.partial |= dict.fromkeys(_REST_ON_SWITCH_LOCKS, reason)
         scope.assumptions.append(
             "the leverman moves no lever under a train or ahead of one: there is no detector or route locking"
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.plant.layout import Setting
+from verifier.plant.layout import Lie, Setting
 from verifier.plant.lever_roads import Road, Roads, bolts_at
 from verifier.plant.levers import Duty, Hold, Position, Stand
 
@@ -53,6 +53,26 @@ def needs_on(roads: Roads, road: Road) -> Iterator[Gap]:
                 yield Gap(road, Need(Hold.PLAIN, needed), index, tuple(roads.stands(when)))
         if len(bolts := bolts_at(plant.layout, frame, way.start)) == 1:
             yield Gap(road, Need(Hold.PLAIN, bolts[0].stand), index)
+    for switch in overlap_switches(roads, road):
+        for stand in roads.stands([Setting(switch, Lie.NORMAL)]):
+            yield Gap(road, Need(Hold.BOTH_WAYS, stand), len(road.ways) - 1)
+
+
+def overlap_of(roads: Roads, road: Road) -> tuple[str, ...]:
+    """The sections beyond the road's end that must be kept for it. A movement at sight needs none."""
+    exit = None if roads.frame.wired(road.stand, Duty.RESTRICTING) else roads.layout.signal_ahead(road.ways[-1])
+    return next((overlap.sections for overlap in roads.plant.rules.overlaps if overlap.signal == exit), ())
+
+
+def overlap_switches(roads: Roads, road: Road) -> list[str]:
+    pieces = (piece for section in overlap_of(roads, road) for piece in roads.layout.sections[section])
+    return list(dict.fromkeys(roads.layout.worked_by[piece.name] for piece in pieces if piece.moves))
+
+
+def fouled_by(roads: Roads, road: Road) -> list[str]:
+    """The sections in which a train may stand foul of the road."""
+    rules = (rule for rule in roads.plant.rules.foulings if road.excluded.isdisjoint(rule.when))
+    return [a for r in rules for a, b in ((r.section, r.fouls), (r.fouls, r.section)) if b in road.sections]
 
 
 def _unlocked(roads: Roads, road: Road) -> Iterator[Gap]:
@@ -82,8 +102,7 @@ def meeting(roads: Roads, road: Road, other: Road) -> int | None:
 
 
 def _unopposed(roads: Roads, road: Road, rivals: Roads) -> Iterator[Gap]:
-    foul = [(rule.section, rule.fouls) for rule in roads.plant.rules.foulings]
-    near = [*road.sections, *(a for pair in foul for a, b in (pair, pair[::-1]) if b in road.sections)]
+    near = [*road.sections, *fouled_by(roads, road)]
     for other in dict.fromkeys(other for section in near for other in rivals.over.get(section, ())):
         lever, position = other.stand
         if position not in road.forced.get(lever, [position]) or _may_oppose(roads, road, other):

@@ -16,6 +16,7 @@ from verifier.plant.lever_faults import LeverOmission, mending, with_lock
 from verifier.plant.lever_gaps import Gap, gaps_of, meeting, needs_on, opposite
 from verifier.plant.lever_roads import Road, Roads
 from verifier.plant.levers import Duty, Frame, Hold, Lock, Move, Position, SheetRow, Stand
+from verifier.plant.place import Place
 
 _MAX_TRIALS = 200
 
@@ -42,16 +43,25 @@ class SheetReview:
     def omissions(self) -> Iterator[LeverOmission]:
         """One wrong cell can open many gaps, so an edit that closes all those of a lever is told alone."""
         left, told = dict(self.gaps), set()
-        for stand in sorted(left, key=lambda stand: all(self._holder(gap) == stand for gap in left[stand])):
+        for stand in sorted(left, key=self._turn):
             own = [gap for gap in left.get(stand, ()) if self._is_to_blame(gap)]
-            remedies = {remedy.lock: (remedy, gap) for gap in reversed(own) if (remedy := self._added(gap))}
-            if own and (found := self._sole_remedy(stand, list(remedies.values()), left)):
-                remedies = {found[0].lock: (found[0], own[0])}
+            first: dict[Lock, tuple[_Remedy, Gap]] = {}
+            for gap in own:
+                remedy = self._added(gap)
+                first.setdefault(remedy.lock, (remedy, gap))
+            added = list(first.values())
+            if added and (found := self._sole_remedy(stand, added, left)):
+                added = [(found[0], own[0])]
                 left = {other: gaps for other, gaps in left.items() if other not in found[1]}
-            for remedy, gap in reversed(remedies.values()):
+            for remedy, gap in added:
                 if remedy.lock not in told:
                     told.add(remedy.lock)
                     yield self._omission(remedy, gap)
+
+    def _turn(self, stand: Stand) -> tuple[bool, bool]:
+        """Gaps that may cause others are looked at first: those in a road's own locking, and in a derail's."""
+        gaps = self.gaps[stand]
+        return all(gap.rival for gap in gaps), all(self._holder(gap) == stand for gap in gaps)
 
     def _sole_remedy(
         self, stand: Stand, added: Sequence[tuple[_Remedy, Gap]], left: dict[Stand, list[Gap]]
@@ -64,16 +74,32 @@ class SheetReview:
                 return remedy, [other for other in left if not gaps_of(mended, other, self.roads)]
         return None
 
-    def _candidates(self, added: Sequence[tuple[_Remedy, Gap]]) -> Iterator[_Remedy]:
-        """The locks to add; a facing switch locked one way and not both; an entry turned round."""
-        contradicted = [gap for _, gap in added if self.roads.is_forced(gap.road.forced, opposite(gap.need.stand))]
-        for remedy, gap in added if not contradicted else ():
-            yield remedy
-            for stand in (gap.need.stand, opposite(gap.need.stand)) if gap.need.hold is Hold.BOTH_WAYS else ():
-                yield remedy._replace(lock=replace(remedy.lock, hold=Hold.PLAIN, stands=(stand,)))
+    def _candidates(self, added: Sequence[tuple[_Remedy, Gap]]) -> list[_Remedy]:
+        """Entries to turn round come first where the sheet forces the opposite of a need; else locks to add."""
+        is_contrary = any(self.roads.is_forced(gap.road.forced, opposite(gap.need.stand)) for _, gap in added)
+        additions, inversions = list(_additions([remedy for remedy, _ in added])), list(self._inversions(added))
+        return inversions + additions if is_contrary else [*self._links(added), *additions, *inversions]
+
+    def _links(self, added: Sequence[tuple[_Remedy, Gap]]) -> Iterator[_Remedy]:
+        """A signal may hold a lever through one that works nothing, such as the other tower's traffic lever."""
+        working = {wire.stand.lever for wire in self.frame.wires if wire.duty in (Duty.SIGNAL, Duty.SWITCH, Duty.BOLTS)}
+        for _, gap in added:
+            holder = opposite(gap.need.stand)
+            rows = (self.frame.sheet_rows[index] for index in self._rows.get(holder, ()))
+            row = next((row for row in rows if not row.when), None)
+            held = (Stand(lever, Position.NORMAL) for lever in gap.road.forced if lever not in working)
+            for stand in (stand for stand in held if self.roads.is_forced(gap.road.forced, stand)):
+                if row and not gap.rival and gap.need == (Hold.PLAIN, Stand(holder.lever, Position.NORMAL)):
+                    lock = Lock(holder, (), Hold.PLAIN, (opposite(stand),), _cell(row, Hold.PLAIN, opposite(stand)))
+                    wrong = (x for x in self.frame.locks_on[holder.lever] if x == replace(lock, stands=(stand,)))
+                    yield _Remedy(lock, row, next(wrong, None))
+
+    def _inversions(self, added: Sequence[tuple[_Remedy, Gap]]) -> Iterator[_Remedy]:
         holders = {holder for remedy, gap in added for holder in (remedy.lock.holder, gap.road.stand)}
+        holders |= {s for _, gap in added for s in self.frame.pulls if self.roads.is_forced(gap.road.forced, s)}
+        needed = {gap.need.stand.lever for _, gap in added}
         entries = [x for x in self.frame.locks if x.holder in holders and x.hold is Hold.PLAIN and not x.stands[1:]]
-        for lock in sorted(entries, key=lambda x: all(x.stands[0].lever != gap.need.stand.lever for _, gap in added)):
+        for lock in sorted(entries, key=lambda lock: lock.stands[0].lever not in needed):
             if not self.frame.wired(opposite(lock.stands[0]), Duty.SIGNAL):
                 yield _Remedy(replace(lock, stands=(opposite(lock.stands[0]),)), instead_of=lock)
 
@@ -95,16 +121,21 @@ class SheetReview:
         one, other = self._derails_between(gap.road, gap.rival) or (gap.road.stand, gap.rival.stand)
         return (self._rank[one.lever], gap.road.signal.name) < (self._rank[other.lever], gap.rival.signal.name)
 
-    def _derail(self, road: Road) -> Stand | None:
-        """The lever of the road's first derail, where it and not the signal's lever locks the road."""
+    def _first_derail(self, road: Road) -> Stand | None:
         derails = [way.needs for way in road.ways if way.needs and self.layout.piece[way.piece].kind is Kind.DERAIL]
         first = next(iter(self.roads.stands(derails)), None)
-        return first if first in self._rows and self.roads.is_forced(road.forced, first) else None
+        return first if self.roads.is_forced(road.forced, first) else None
+
+    def _derail(self, road: Road) -> Stand | None:
+        """The lever of the road's first derail, where it and not the signal's lever locks the road."""
+        return first if (first := self._first_derail(road)) in self._rows else None
 
     def _derails_between(self, road: Road, rival: Road) -> tuple[Stand, Stand] | None:
-        one, other = self._derail(road), self._derail(rival)
-        is_apart = one and other and one not in self.roads.wanted(rival) and other not in self.roads.wanted(road)
-        return (one, other) if one and other and is_apart else None
+        """The derails that should keep two crossing roads apart, in a frame where derails lock."""
+        one, other = self._first_derail(road), self._first_derail(rival)
+        if not (one and other and (one in self._rows or other in self._rows)):
+            return None
+        return None if one in self.roads.wanted(rival) or other in self.roads.wanted(road) else (one, other)
 
     def _holder(self, gap: Gap) -> Stand:
         road, (hold, stand) = gap.road, gap.need
@@ -123,10 +154,10 @@ class SheetReview:
         holder, (hold, stand), also = self._holder(gap), gap.need, gap.also
         stands: tuple[Stand, ...] = (stand,)
         if gap.rival and holder != gap.road.stand:
-            stands = (opposite(self._derail(gap.rival) or gap.rival.stand),)
+            stands = (opposite(self._first_derail(gap.rival) or gap.rival.stand),)
         elif gap.rival:
             stands = tuple(s for s in self.frame.lever[stand.lever].stands if s != gap.rival.stand)
-            stands = stands if self._works_both_ways(stand.lever, gap) else (stand,)
+            stands = stands if self._has_other_use(stand.lever, gap) else (stand,)
         if gap.rival:
             theirs = self._choices_made(gap.rival, (meeting(self.roads, gap.rival, gap.road) or 0) + 1)
             also = tuple(self.roads.stands(s for s in theirs if s not in gap.road.settings))
@@ -135,12 +166,10 @@ class SheetReview:
         when = row.when if row else (*self.roads.stands(self._choices_made(gap.road, gap.at)), *also)
         if self.frame.wired(holder, Duty.BOLTS) and not row:
             when = ()
-        place = rows[0].place if rows else self.frame.place
-        if row:
-            place = next((row.cells[name] for name in _columns(hold, stands[0]) if name in row.cells), row.place)
+        place = _cell(row, hold, stands[0]) if row else rows[0].place if rows else self.frame.place
         return _Remedy(Lock(holder, when, hold, stands, place), row)
 
-    def _works_both_ways(self, lever: str, gap: Gap) -> bool:
+    def _has_other_use(self, lever: str, gap: Gap) -> bool:
         """Whether the lever's other signal has no part in the conflict, and so must stay free."""
         others = (road for stand in self.frame.lever[lever].stands for road in self.roads.of(stand))
         others = (road for road in others if gap.rival and road.stand != gap.rival.stand)
@@ -209,12 +238,25 @@ class SheetReview:
         )
 
 
+def _additions(remedies: Sequence[_Remedy]) -> Iterator[_Remedy]:
+    """The plainest first. A facing switch that is not held may be meant to be locked one way, and not both."""
+    for remedy in sorted(remedies, key=lambda r: (r.lock.hold is Hold.PLAIN, r.row is None, len(r.lock.when))):
+        yield remedy
+        target = remedy.lock.stands[0]
+        for stand in (target, opposite(target)) if remedy.lock.hold is Hold.BOTH_WAYS else ():
+            yield remedy._replace(lock=replace(remedy.lock, hold=Hold.PLAIN, stands=(stand,)))
+
+
 def _columns(hold: Hold, stand: Stand) -> tuple[str, str]:
     """The columns that can take such a lock."""
     return (
         "locks",
         "locks both ways" if hold is Hold.BOTH_WAYS else "locks normal" if stand.is_normal else "released by",
     )
+
+
+def _cell(row: SheetRow, hold: Hold, stand: Stand) -> Place:
+    return next((row.cells[name] for name in _columns(hold, stand) if name in row.cells), row.place)
 
 
 def _worded(frame: Frame, remedy: _Remedy) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 from verifier.plant.events import Event
 from verifier.plant.layout import Setting
 from verifier.plant.lever_faults import LeverOmission, mending
-from verifier.plant.lever_gaps import needs_on
+from verifier.plant.lever_gaps import fouled_by, needs_on, overlap_of
 from verifier.plant.lever_roads import Road, Roads
 from verifier.plant.levers import Duty, Frame, LeverRow, Move, Position, Stand, Wire
 from verifier.plant.rules import Condition
@@ -51,14 +51,10 @@ class _Review:
 
     def _watched(self, road: Road) -> list[str]:
         """The sections that must be clear for the signal."""
-        rules, exit = self.plant.rules, self.layout.signal_ahead(road.ways[-1])
-        foul = [r.section for r in rules.foulings if r.fouls in road.sections and road.excluded.isdisjoint(r.when)]
-        if self.frame.wired(road.stand, Duty.RESTRICTING):
-            exempt = [
-                section for rule in rules.call_ons if rule.signal == road.signal.name for section in rule.sections
-            ]
-            return [section for section in (*road.sections, *foul) if section not in exempt]
-        return [*road.sections, *foul, *(s for rule in rules.overlaps if rule.signal == exit for s in rule.sections)]
+        call_ons = self.plant.rules.call_ons if self.frame.wired(road.stand, Duty.RESTRICTING) else ()
+        exempt = [section for rule in call_ons if rule.signal == road.signal.name for section in rule.sections]
+        sections = (*road.sections, *fouled_by(self.roads, road), *overlap_of(self.roads, road))
+        return [section for section in sections if section not in exempt]
 
     def switch_locks(self, road: Road) -> Iterator[LeverOmission]:
         """Each lever that the road needs is held by a train in its section, and by one on its way there."""
@@ -71,6 +67,9 @@ class _Review:
             run = road.sections[: road.sections.index(section) + 1]
             handling = {"loose": (lever,), "puts_back": True}
             own = self.plant.own_sections[self.frame.switches_of(lever.lever)[0]]
+            beyond = [name for name in overlap_of(self.roads, road) if name in own and name in routed]
+            if beyond and section not in own:
+                section, run = beyond[0], (*run, beyond[0])
             reaches_back = not routed and any(w.name not in own for w in self.frame.wired(lever, Duty.DETECTOR))
             for missing in (name for name in (run if reaches_back else [section]) if name not in detected):
                 wire = Wire(lever, Duty.DETECTOR, missing, road.signal.place)

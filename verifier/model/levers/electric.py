@@ -100,7 +100,8 @@ class Electric:
         for section in (section for section in layout.sections if section not in exempt):
             yield road.within(section) & self._seen_in_use(section)
         for rule in rules.foulings:
-            yield all_of([road.within(rule.fouls), self.track.applies(rule.when), self._seen_in_use(rule.section)])
+            for own, other in ((rule.fouls, rule.section), (rule.section, rule.fouls)):
+                yield all_of([road.within(own), self.track.applies(rule.when), self._seen_in_use(other)])
         for overlap in () if at_sight else rules.overlaps:
             runs_in = any_of(map(road.over, layout.run_in(overlap.signal)))
             yield runs_in & any_of(self.track.occupied[section] for section in overlap.sections)

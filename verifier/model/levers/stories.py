@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from verifier.model.controller import Goal, Story
 from verifier.plant.claims import Atom, Fact, atoms
 from verifier.plant.events import Event, Field, Panel
-from verifier.plant.layout import Lie, Setting, Way
+from verifier.plant.layout import Lie, Setting
 from verifier.plant.lever_faults import LeverOmission
 from verifier.plant.lever_roads import Road, Roads, uses_of
 from verifier.plant.levers import Duty, Move, Position, Stand, Wire
@@ -56,43 +56,63 @@ def _pull(roads: Roads, stand: Stand, wanted: Sequence[Stand]) -> Iterator[Event
 
 def story_of_omission(roads: Roads, omission: LeverOmission) -> Story | None:
     """The levers that only lay the road are pulled at once. Those that hold others, or are at issue, go at will."""
-    frame, layout = roads.frame, roads.layout
-    used, wanted = list(omission.roads), list(omission.wanted)
-    while omission.needs_train and used[0].signal.name not in layout.berths and len(used) < _MAX_FEEDERS:
-        if (feeder := _feeder(roads, used[0], wanted)) is None:
-            break
-        used, wanted = [feeder, *used], [*wanted, *roads.wanted(feeder)]
+    feeders, wanted = _feeders(roads, omission)
     pulled = roads.planner.plan(wanted)
     if pulled is None:
         return None
-    order = roads.planner.order(pulled)
-    holders = {lock.holder for lock in frame.locks} | {road.stand for road in used}
-    loose = [stand for stand in order if stand in holders] + list(omission.loose)
-    ways = [way for road in used for way in (*layout.berths.get(road.signal.name, ()), *road.ways)]
+    frame, at_issue = roads.frame, _with_releasers(roads, omission.loose)
+    holders = {lock.holder for lock in frame.locks} | {road.stand for road in omission.roads}
+    loose = [stand for stand in _with_releasers(roads, omission.wanted, together=True) if stand in holders] + at_issue
     moves = [Event(kind, *stand) for stand in loose for kind in (Move if omission.puts_back else [Move.PULL])]
-    moves += [Event(Move.RESTORE, *stand) for stand in omission.loose]
+    moves += [Event(Move.RESTORE, *stand) for stand in at_issue]
     moves += [Event(Field.HAND, switch, lie) for switch in omission.switches for lie in Lie]
-    eager = [event for stand in order if stand not in loose for event in _pull(roads, stand, wanted)]
-    prompt = [stand for stand in loose if not (omission.lags and stand in omission.loose)]
+    laid = (stand for stand in roads.planner.order(pulled) if stand not in loose)
+    eager = [event for stand in laid for event in _pull(roads, stand, wanted)]
+    prompt = [stand for stand in loose if not (omission.lags and stand in at_issue)]
     eager += [Event(Field.ARRIVE, switch) for stand in prompt for switch in frame.switches_of(stand.lever)]
     eager += [Event(Field.ARRIVE, switch) for switch in omission.switches]
+    ways = [way for road in omission.roads for way in road.ways]
     if omission.needs_train:
-        eager = [Event(Field.STAND, used[0].signal.name), *eager, *_following(used, ways)]
+        first, *_ = used = [*feeders, *omission.roads]
+        eager = [Event(Field.STAND, first.signal.name), *eager, *_following(used)]
+        eager += [Event(Field.ADVANCE, *way.start) for road in feeders for way in road.ways]
         moves += [Event(Field.ADVANCE, *way.start) for way in ways]
-    sections = frozenset([*(way.section for way in ways), *omission.sections])
-    return Story(tuple(moves), tuple(eager), sections)
+    return Story(tuple(moves), tuple(eager), frozenset([*(way.section for way in ways), *omission.sections]))
+
+
+def _with_releasers(roads: Roads, stands: Sequence[Stand], *, together: bool = False) -> list[Stand]:
+    """The levers that must be pulled to have these stands, each alone or all at once."""
+    plans = (roads.planner.plan(wanted) or {} for wanted in ([stands] if together else ([s] for s in stands)))
+    return [Stand(*pair) for plan in plans for pair in plan.items()]
+
+
+def _feeders(roads: Roads, omission: LeverOmission) -> tuple[list[Road], list[Stand]]:
+    """The roads that bring a train up to the signal at issue, and the stands for all the roads together."""
+    used, wanted = [omission.roads[0]], list(omission.wanted)
+    while omission.needs_train and not _has_berth(roads, used[0]) and len(used) <= _MAX_FEEDERS:
+        if (feeder := _feeder(roads, used[0], wanted)) is None:
+            break
+        used, wanted = [feeder, *used], [*wanted, *roads.wanted(feeder)]
+    return used[:-1], wanted
+
+
+def _has_berth(roads: Roads, road: Road) -> bool:
+    """Whether a train can stand at the road's signal from the start, when all traffic is normal."""
+    berth = roads.layout.berths.get(road.signal.name, ())
+    needs = (roads.plant.traffic_needs.get(way) for way in berth)
+    return bool(berth) and all(need is None or need.lie is Lie.NORMAL for need in needs)
 
 
 def _feeder(roads: Roads, road: Road, wanted: Sequence[Stand]) -> Road | None:
-    """A road that brings a train to a signal at which none can stand from the start."""
     layout = roads.layout
     rear = layout.ways_to[layout.joint_of[road.signal.name]][0].section
     feeding = [other for other in roads.over.get(rear, ()) if layout.signal_ahead(other.ways[-1]) == road.signal.name]
-    feeding.sort(key=lambda other: (other.signal.name not in layout.berths, len(other.choices), len(other.ways)))
+    feeding.sort(key=lambda other: (not _has_berth(roads, other), len(other.choices), len(other.ways)))
     return next((r for r in feeding if roads.planner.plan([*wanted, *roads.wanted(r)]) is not None), None)
 
 
-def _following(used: Sequence[Road], ways: Sequence[Way]) -> Iterable[Event]:
+def _following(used: Sequence[Road]) -> Iterable[Event]:
+    ways = [way for road in used for way in road.ways]
     yield from (Event(Field.FOLLOW, *way.start) for way in ways)
     yield from (Event(Panel.RELEASE, way.section) for way in ways)
     for road in used:

@@ -61,7 +61,8 @@ class TrackCircuits:
         rules = self.plant.rules
         joints, ways = trace(self.layout, state, self.layout.joint_of[signal.name])
         road = {self.layout.piece[joint.piece].section for joint in joints}
-        foul = {rule.section for rule in rules.foulings if rule.fouls in road and state.applies(rule.when)}
+        pairs = [(rule.section, rule.fouls) for rule in rules.foulings if state.applies(rule.when)]
+        foul = {a for a, b in pairs if b in road} | {b for a, b in pairs if a in road}
         beyond: Iterable[str] = ()
         if self.frame.wired(signal.stand, Duty.RESTRICTING):
             road -= {section for rule in rules.call_ons if rule.signal == signal.name for section in rule.sections}
