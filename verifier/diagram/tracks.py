@@ -96,10 +96,18 @@ class Tracer:
         hinted = [(index + 1, self.columns.at[node]) for index, node in enumerate(nodes) if node in self.columns.at]
         for (low, left), (high, right) in itertools.pairwise([(0, start), *hinted, (len(gaps), finish)]):
             spare = right - left - sum(gaps[low:high])
-            takers = [index for index in range(low, high) if 0 < index < len(nodes)] or range(low, high)
+            takers = [index for index in self.stretching(strand) if low <= index < high] or range(low, high)
             for index in takers:
                 gaps[index] += spare / len(takers)
         return [first + place for place in itertools.accumulate(gaps[:-1])]
+
+    def stretching(self, strand: Strand) -> list[int]:
+        """The gaps that take up spare length: the one at an end of the track, or else all plain track."""
+        nodes, layout = self.weave.nodes[strand], self.weave.layout
+        derails = {frozenset(piece.nodes) for piece in strand.run.pieces if piece.moves}
+        pairs = dict(enumerate(map(frozenset, itertools.pairwise(nodes)), 1))
+        plain = [index for index, pair in pairs.items() if pair not in derails]
+        return [index for index in plain if any(node in layout.end for node in pairs[index])] or plain
 
 
 def _junction(strand: Strand, at_tail: bool) -> Piece | None:

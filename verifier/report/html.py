@@ -14,7 +14,8 @@ from verifier.diagram.legend import legend
 from verifier.plant.layout import grouped
 from verifier.plant.place import Problem
 from verifier.plant.plant import Plant
-from verifier.report.html_logic import Grid, fault_mark, grids
+from verifier.report.html_grid import Grid, fault_mark
+from verifier.report.html_logic import grids
 from verifier.report.html_markup import Content, Markup, tag
 from verifier.report.html_traces import stepping_data, violation
 from verifier.report.outcome import Outcome

@@ -1,80 +1,33 @@
-"""Shows the logic on trial, with the cell or line at fault marked."""
+"""A plant's tables as they were understood, whatever they were read from, with the place of each cell."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import NamedTuple
 
-from verifier.plant.place import InputError, Place, quote
+from verifier.plant.layout import grouped
+from verifier.plant.levers import Duty, Frame, Hold, LeverRow, Lock, SheetRow, Wire
+from verifier.plant.place import Place, quote
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Condition
 from verifier.plant.table import Aspect, Column, Release, Route, Table
-from verifier.readers.files import read_text
-from verifier.report.html_markup import Content, Markup, tag
+from verifier.report.html_grid import Cell, Grid, Row
 
-CONTEXT = 2
-"""Lines of a file that are shown on each side of the one at fault."""
-
-
-class Cell(NamedTuple):
-    """`places` are those that mean this cell: its own, and those of the names in it."""
-
-    text: str
-    places: tuple[Place, ...] = ()
-
-
-class Row(NamedTuple):
-    place: Place
-    cells: tuple[Cell, ...]
-
-
-class Spot(NamedTuple):
-    """A cell of a grid, or with no column a whole row."""
-
-    row: int
-    column: int | None
-
-
-@dataclass(frozen=True)
-class Grid:
-    title: str
-    header: tuple[str, ...]
-    rows: tuple[Row, ...]
-
-    @cached_property
-    def spots(self) -> Mapping[Place, Spot]:
-        """A place that several cells of a row share means that row."""
-        spots = {row.place: Spot(number, None) for number, row in enumerate(self.rows)}
-        for number, row in enumerate(self.rows):
-            for place in dict.fromkeys(place for cell in row.cells for place in cell.places):
-                columns = [column for column, cell in enumerate(row.cells) if place in cell.places]
-                if place != row.place:
-                    spots[place] = Spot(number, columns[0] if len(columns) == 1 else None)
-        return spots
-
-    def table(self, rows: Iterable[int], marks: Mapping[Spot, Content]) -> Markup:
-        head = tag("tr", (tag("th", title, scope="col") for title in self.header))
-        body = (self._row(number, marks) for number in rows)
-        return tag("div", tag("table", tag("thead", head), tag("tbody", body), kind="logic"), kind="wide")
-
-    def _row(self, number: int, marks: Mapping[Spot, Content]) -> Markup:
-        cells = []
-        for column, cell in enumerate(self.rows[number].cells):
-            mark = marks.get(Spot(number, column))
-            row_mark = None if column else marks.get(Spot(number, None))
-            cells.append(tag("td", _unbroken(cell.text), mark, row_mark, kind="fault" if mark else None))
-        return tag("tr", cells, kind="fault" if Spot(number, None) in marks else None)
-
-
-def _unbroken(text: str) -> Content:
-    """Keeps a browser from breaking a name at its hyphens."""
-    return [tag("span", word, kind="name") if "-" in word else word for word in re.split("( )", text)]
+_SHEET_COLUMNS = {
+    "locks": (Hold.PLAIN, ("locks", "released by", "locks normal", "releases")),
+    "locks both ways": (Hold.BOTH_WAYS, ("locks both ways",)),
+    "sequential": (Hold.SEQUENTIAL, ("sequential",)),
+}
+"""Each column that is shown, its kind of lock, and the written columns that it stands for."""
 
 
 def grids(plant: Plant) -> list[Grid]:
-    return [_route_grid(plant.table)] if plant.table else []
+    found = [_route_grid(plant.table)] if plant.table else []
+    found += [_locking_grid(plant.frame), _lever_grid(plant.frame)] if plant.frame else []
+    return [_without_unused_columns(grid) for grid in found if grid.rows]
+
+
+def _without_unused_columns(grid: Grid) -> Grid:
+    used = [n for n in range(len(grid.header)) if any(any(row.cells[n]) for row in grid.rows)]
+    rows = (Row(row.place, tuple(row.cells[n] for n in used)) for row in grid.rows)
+    return Grid(grid.title, tuple(grid.header[n] for n in used), tuple(rows))
 
 
 def _names(names: Iterable[str]) -> str:
@@ -110,42 +63,69 @@ _ROUTE_CELLS: Mapping[Column, Callable[[Route], str]] = {
 
 
 def _route_grid(table: Table) -> Grid:
-    """The table as it was understood, whatever it was read from."""
-    columns = [
-        column
-        for column, text in _ROUTE_CELLS.items()
-        if any(column in route.origin.cells or text(route) for route in table.routes)
-    ]
-    rows = (Row(route.origin.row, tuple(_route_cell(route, c) for c in columns)) for route in table.routes)
-    return Grid("Route table", tuple(columns), tuple(rows))
+    rows = (Row(route.origin.row, tuple(_route_cell(route, c) for c in _ROUTE_CELLS)) for route in table.routes)
+    return Grid("Route table", tuple(_ROUTE_CELLS), tuple(rows))
 
 
 def _route_cell(route: Route, column: Column) -> Cell:
     names = (place for (within, _), place in route.origin.names.items() if within is column)
-    return Cell(_ROUTE_CELLS[column](route), (route.origin.of(column), *names))
+    own = [route.origin.cells[column]] if column in route.origin.cells else []
+    return Cell(_ROUTE_CELLS[column](route), (*own, *names))
 
 
-def excerpt(place: Place) -> Markup | None:
-    """The lines of a text file around a place, if it can still be read."""
-    if place.cell or not Path(place.file).is_file():
-        return None
-    try:
-        lines = read_text(Path(place.file)).split("\n")
-    except InputError:
-        return None
-    if place.line > len(lines):
-        return None
-    rows = (
-        tag(
-            "tr",
-            tag("th", str(number), scope="row"),
-            tag("td", lines[number - 1][:2000], fault_mark() if number == place.line else None),
-            kind="fault" if number == place.line else None,
+def _written(rows: Sequence[SheetRow | LeverRow], *columns: str) -> tuple[Place, ...]:
+    return tuple(row.cells[column] for row in rows for column in columns if column in row.cells)
+
+
+def _locking_grid(frame: Frame) -> Grid:
+    """A row for each lever and condition, wherever its locks were written."""
+    written = grouped(((row.holder, row.when), number) for number, row in enumerate(frame.sheet_rows))
+    locks = grouped(((lock.holder, lock.when), number) for number, lock in enumerate(frame.locks))
+    rows = []
+    for holder, when in written | locks:
+        sources = [frame.sheet_rows[number] for number in written.get((holder, when), ())]
+        own = [frame.locks[number] for number in locks.get((holder, when), ())]
+        cells = (
+            Cell(frame.label(holder), _written(sources, "lever")),
+            Cell(" ".join(map(frame.written, when)), _written(sources, "when")),
+            *(_lock_cell(frame, own, hold, _written(sources, *columns)) for hold, columns in _SHEET_COLUMNS.values()),
         )
-        for number in range(max(1, place.line - CONTEXT), min(len(lines), place.line + CONTEXT) + 1)
-    )
-    return tag("table", rows, kind="source")
+        rows.append(Row((sources or own)[0].place, cells))
+    return Grid("Locking sheet", ("lever", "when", *_SHEET_COLUMNS), tuple(rows))
 
 
-def fault_mark(*links: Content) -> Markup:
-    return tag("span", "\N{BLACK LEFT-POINTING TRIANGLE} at fault", links, kind="mark")
+def _lock_cell(frame: Frame, locks: Sequence[Lock], hold: Hold, places: tuple[Place, ...]) -> Cell:
+    own = [lock for lock in locks if lock.hold is hold]
+    gap = ", " if any(len(lock.stands) > 1 for lock in own) else " "
+    return Cell(gap.join(map(frame.locked, own)), (*places, *(lock.place for lock in own)))
+
+
+def _lever_grid(frame: Frame) -> Grid:
+    columns = tuple(dict.fromkeys(duty.column for duty in Duty))
+    wires = grouped((_row_of(wire.place), number) for number, wire in enumerate(frame.wires))
+    rows = []
+    for row in frame.lever_rows:
+        numbers = dict.fromkeys(n for place in row.cells.values() for n in wires.get(_row_of(place), ()))
+        own = [frame.wires[number] for number in numbers]
+        cells = (
+            Cell(frame.label(row.stand), _written([row], "lever")),
+            Cell(" ".join(map(str, row.when)), _written([row], "when")),
+            *(_wire_cell(row, column, [w for w in own if w.duty.column == column]) for column in columns),
+        )
+        rows.append(Row(row.place, cells))
+    return Grid("Levers", ("lever", "when", *columns), tuple(rows))
+
+
+def _row_of(place: Place) -> tuple[str, int, str | None]:
+    return place.file, place.line, place.cell
+
+
+def _wire_cell(row: LeverRow, column: str, wires: Sequence[Wire]) -> Cell:
+    entries = [(_wire(wire), tuple(s for s in wire.when if s not in row.when)) for wire in wires]
+    return Cell(_entries(entries), (*_written([row], column), *(wire.place for wire in wires)))
+
+
+def _wire(wire: Wire) -> str:
+    if wire.name:
+        return str(wire.setting)
+    return {Duty.TIME: _seconds(wire.seconds), Duty.RESTRICTING: "restricting"}.get(wire.duty, "yes")

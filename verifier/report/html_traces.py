@@ -7,7 +7,7 @@ from dataclasses import asdict
 from verifier.diagram.drawing import Drawing
 from verifier.diagram.scenes import overlay
 from verifier.plant.place import Place
-from verifier.report.html_logic import Grid, excerpt, fault_mark
+from verifier.report.html_grid import Grid, excerpt, fault_mark
 from verifier.report.html_markup import Content, Markup, tag
 from verifier.results import Result, Scene, Step
 
