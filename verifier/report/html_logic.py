@@ -104,15 +104,16 @@ def _lever_grid(frame: Frame) -> Grid:
     columns = tuple(dict.fromkeys(duty.column for duty in Duty))
     wires = grouped((_row_of(wire.place), number) for number, wire in enumerate(frame.wires))
     rows = []
-    for row in frame.lever_rows:
-        numbers = dict.fromkeys(n for place in row.cells.values() for n in wires.get(_row_of(place), ()))
-        own = [frame.wires[number] for number in numbers]
+    for (stand, when), numbers in grouped(((r.stand, r.when), n) for n, r in enumerate(frame.lever_rows)).items():
+        sources = [frame.lever_rows[number] for number in numbers]
+        lines = dict.fromkeys(_row_of(place) for row in sources for place in row.cells.values())
+        own = [frame.wires[number] for line in lines for number in wires.get(line, ())]
         cells = (
-            Cell(frame.label(row.stand), _written([row], "lever")),
-            Cell(" ".join(map(str, row.when)), _written([row], "when")),
-            *(_wire_cell(row, column, [w for w in own if w.duty.column == column]) for column in columns),
+            Cell(frame.label(stand), _written(sources, "lever")),
+            Cell(" ".join(map(str, when)), _written(sources, "when")),
+            *(_wire_cell(sources, column, [w for w in own if w.duty.column == column]) for column in columns),
         )
-        rows.append(Row(row.place, cells))
+        rows.append(Row(sources[0].place, cells))
     return Grid("Levers", ("lever", "when", *columns), tuple(rows))
 
 
@@ -120,9 +121,9 @@ def _row_of(place: Place) -> tuple[str, int, str | None]:
     return place.file, place.line, place.cell
 
 
-def _wire_cell(row: LeverRow, column: str, wires: Sequence[Wire]) -> Cell:
-    entries = [(_wire(wire), tuple(s for s in wire.when if s not in row.when)) for wire in wires]
-    return Cell(_entries(entries), (*_written([row], column), *(wire.place for wire in wires)))
+def _wire_cell(rows: Sequence[LeverRow], column: str, wires: Sequence[Wire]) -> Cell:
+    entries = [(_wire(wire), tuple(s for s in wire.when if s not in rows[0].when)) for wire in wires]
+    return Cell(_entries(entries), (*_written(rows, column), *(wire.place for wire in wires)))
 
 
 def _wire(wire: Wire) -> str:

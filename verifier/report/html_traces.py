@@ -1,6 +1,7 @@
 """The counterexamples of one plant: their text, and the data that lets the page step through them."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
@@ -61,10 +62,16 @@ def _stepping(result: Result, drawing: Drawing | None) -> dict[str, object]:
     states = [dict(_states(scene)) for scene in scenes]
     names = dict.fromkeys(name for state in states for name in state)
     rows = []
-    for name in sorted(names, key=lambda name: name.split()[0] in ("switch", "signal", "train")):
+    for name in sorted(names, key=_listed_order):
         rest = _at_rest(name, result.trace, states)
         rows.append((name, [state.get(name, rest) for state in states]))
     return {"overlays": overlays, "states": rows}
+
+
+def _listed_order(name: str) -> tuple[bool, list[tuple[int, str]]]:
+    """Controls come before what the diagram shows anyway, and lever 2 before lever 10."""
+    parts = [(len(part) if part.isdigit() else 0, part) for part in re.split(r"(\d+)", name)]
+    return name.split()[0] in ("switch", "signal", "train"), parts
 
 
 def _states(scene: Scene) -> Iterator[tuple[str, str]]:
