@@ -78,6 +78,8 @@ class _Lemmas:
         yield row.signal >> all_of(self.promises.promised(route.aspect, way) for way in firsts)
         if route.clear and route.clear[0] not in route.occupied and route.release is not Release.MANUAL:
             yield row.has_cleared >> self.track.shows_clear(route.clear[0])
+            if route.clear[0] in route.clear[1:]:  # Its own train must not come round to give up the entrance.
+                yield row.has_cleared >> all_of(row.clear_of(route.clear))
         if route.aspect is Aspect.RESTRICTING:
             yield row.signal >> all_of(row.clear_of(route.clear))
         for way in row.path if row.via else ():
