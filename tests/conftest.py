@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+import verifier
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -18,3 +20,22 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def report(write):
+    """Verifies the text of a plant through the public API."""
+    return lambda text: verifier.verify(verifier.load(write(text)), timeout=240, jobs=1)
+
+
+@pytest.fixture
+def errors(write):
+    """The errors in the text of a plant, each as `line:column: message`."""
+
+    def errors(text):
+        path = write(text)
+        with pytest.raises(verifier.InputError) as caught:
+            verifier.load(path)
+        return [str(problem).replace(f"{path}:", "", 1).replace(str(path), "") for problem in caught.value.problems]
+
+    return errors

@@ -66,3 +66,22 @@ def without(name):
         return " ".join(word for word in cell.split() if word != name)
 
     return drop
+
+
+def violations(report):
+    return [result for result in report.results if result.verdict == "violated"]
+
+
+def faults(report):
+    """The property and the advice of each violation."""
+    return [(result.property, result.fix) for result in violations(report)]
+
+
+def proved(report):
+    """The properties that are proved, in a plant that is."""
+    assert report.verdict == "proved", [(r.property, r.message) for r in report.results if r.verdict != "proved"]
+    return {result.property for result in report.results if result.verdict == "proved"}
+
+
+JUNCTION = (TABLES / "junction.ixl").read_text(encoding="utf-8")
+WYE = (TABLES / "wye.ixl").read_text(encoding="utf-8")

@@ -39,11 +39,10 @@ def overlap_required(plant: Plant, route: Route) -> tuple[str, ...]:
 
 
 def conflicts_required(plant: Plant, table: Table) -> dict[str, list[str]]:
-    """For each route, the others that share its track or its overlap, or foul it."""
+    """For each route, the others that share a section with it or its overlap, or foul it."""
     paths, routes = plant.paths, table.routes
-    on_piece = grouped((way.piece, route.name) for route in routes for way in paths[route.name])
     in_section = grouped((way.section, route.name) for route in routes for way in paths[route.name])
-    rivals = {route.name: set[str]().union(*(on_piece[way.piece] for way in paths[route.name])) for route in routes}
+    rivals = {route.name: set[str]().union(*(in_section[way.section] for way in paths[route.name])) for route in routes}
 
     def part(one: str, other: str) -> None:
         rivals[one].add(other)

@@ -42,6 +42,7 @@ class _Row:
         self.plant, self.table, self.route = plant, table, route
         self.name = route.name
         self.path: Path = plant.paths[route.name]
+        self._pieces = {way.piece for way in self.path}
 
     def _omission(
         self, column: Column, item: str, fault: str, fix: str, edit: Edit, at: Panel, **more: Any
@@ -203,21 +204,27 @@ class _Row:
 
     def conflict(self, other: Route) -> Omission:
         fault, fix = f"does not list {other.name}", f"add {other.name} to the conflicts of {self.name}"
-        more = {"routes": (self.name, other.name), "covered": self._kept_apart(other)}
+        more: dict[str, Any] = {"routes": (self.name, other.name), "covered": self._kept_apart(other)}
+        if not self._pieces.intersection(way.piece for way in self.plant.paths[other.name]):
+            # On separate tracks of one circuit, a train gives up the other route's entrance.
+            more["switches"] = tuple(setting.switch for setting in self.route.settings + other.settings)
         omission = self._omission(Column.CONFLICTS, "", fault, fix, partial(_plus, other.name), Panel.SET, **more)
         return replace(omission, fault=f"{omission.fault} as a conflict")
 
     def _kept_apart(self, other: Route) -> bool:
-        """The two only follow each other, or the other holds a switch against this one while they could meet."""
-        pieces, ways, own = {way.piece for way in self.path}, set(self.path), self.plant.own_sections
-        shared = [way for way in self.plant.paths[other.name] if way.piece in pieces]
-        meeting = {way.section for way in shared if way not in ways}
-        if not shared or other.overlap or self.route.overlap or Aspect.RESTRICTING in (other.aspect, self.route.aspect):
+        """The two cannot meet, or the other holds a switch against this one for as long as they could."""
+        route, path, own = self.route, self.plant.paths[other.name], self.plant.own_sections
+        meeting = {way.section for way in path if way.piece in self._pieces and way not in self.path}
+        if not any(way.piece in self._pieces for way in path):
+            firsts = {r.clear[0] for r in (route, other) if r.clear and r.release is not Release.MANUAL}
+            meeting = firsts.intersection(route.clear, other.clear)
+        if set(route.clear).isdisjoint(other.clear) or route.overlap or other.overlap:
             return False
         last = max((index for index, section in enumerate(other.clear) if section in meeting), default=0)
         still_held = other.clear if other.release is Release.WHOLE else other.clear[last:]
-        against = [set(own[setting.switch]) for setting in other.settings if setting.other in self.route.settings]
-        return not meeting or any(lies_in.isdisjoint(other.clear) or lies_in & set(still_held) for lies_in in against)
+        against = [set(own[setting.switch]) for setting in other.settings if setting.other in route.settings]
+        follows = not meeting and route.aspect is other.aspect
+        return follows or any(lies_in.isdisjoint(other.clear) or lies_in & set(still_held) for lies_in in against)
 
 
 def _plus(item: object, cell: tuple[object, ...]) -> tuple[object, ...]:

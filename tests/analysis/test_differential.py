@@ -1,0 +1,63 @@
+"""The model against the simulator, on random layouts and tables."""
+
+import random
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.lockstep import walk_together
+from tests.random_plants import FEATURES, random_plant
+from verifier.analysis import examination
+from verifier.analysis.examination import Options, examine
+from verifier.model.build import build
+from verifier.simulator.exhaustive import explore
+from verifier.simulator.simulator import Simulator
+
+SEEDS = st.integers(0, 10**9)
+
+
+def is_safe_by_search(plant):
+    return not any(dangers for _, dangers in explore(Simulator(plant), max_trains=2))
+
+
+def is_safe_by_proof(plant, **options):
+    report = list(examine(plant, Options(**options)))[-1]
+    assert report.verdict != "undecided"
+    return all(result.verdict != "violated" or result.property == "route-usable" for result in report.results)
+
+
+@settings(max_examples=30)
+@given(seed=SEEDS, slips=st.integers(0, 2), stories=st.booleans())
+def test_the_verdict_is_that_of_an_exhaustive_search(seed, slips, stories):
+    plant = random_plant(seed, size=1, most_routes=3, slips=slips, open_ends=0.4)
+    assert is_safe_by_proof(plant, stories=stories) == is_safe_by_search(plant)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_the_verdict_is_that_of_an_exhaustive_search_with_each_feature(feature):
+    for seed in range(4):
+        plant = random_plant(seed, size=1, most_routes=2, features=[feature], slips=seed % 2, open_ends=0.3)
+        assert is_safe_by_proof(plant) == is_safe_by_search(plant), seed
+
+
+def test_the_fallback_needs_no_lemmas(monkeypatch):
+    def without_lemmas(plant):
+        model = build(plant)
+        return replace(model, system=replace(model.system, candidates=()))
+
+    monkeypatch.setattr(examination, "build", without_lemmas)
+    plants = [random_plant(seed, size=1, most_routes=2, slips=seed % 2, open_ends=0.3) for seed in range(8)]
+    verdicts = [is_safe_by_proof(plant, stories=False) for plant in plants]
+    assert verdicts == [is_safe_by_search(plant) for plant in plants]
+    assert set(verdicts) == {True, False}
+
+
+@settings(max_examples=120)
+@given(
+    seed=SEEDS, size=st.integers(1, 3), features=st.sets(st.sampled_from(FEATURES), max_size=3), slips=st.integers(0, 2)
+)
+def test_larger_plants_agree_step_by_step(seed, size, features, slips):
+    plant = random_plant(seed, size=size, most_routes=6, features=features, slips=slips)
+    walk_together(plant, random.Random(seed), walks=2, steps=80)
