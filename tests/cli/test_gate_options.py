@@ -123,6 +123,49 @@ def test_a_change_in_a_spreadsheet_outside_the_path_counts(repository, write):
     assert gate() == (1, ["tables/elm.ixl"], ["changed: route 2R-east: 2L-west is removed from its conflicts"])
 
 
+def test_a_change_in_an_include_counts_for_each_plant_that_has_it(repository, write):
+    for name in ("Ash", "Oak"):
+        write(f'plant {name}\ninclude "parts/logic.ixl"\n', f"tables/{name}.ixl")
+    safe, unsafe = KINDS["circuits"]
+    write(safe, "tables/parts/logic.ixl")
+    commit()
+    assert gate() == (0, [], [])
+    write(unsafe, "tables/parts/logic.ixl")
+    change = "changed: relay RH: front contact XP is removed from its circuit"
+    assert gate() == (1, ["tables/Ash.ixl", "tables/Oak.ixl"], [change] * 2)
+
+
+def test_a_plant_that_reads_a_file_from_outside_the_repository_is_never_passed_over(
+    repository, write, tmp_path_factory
+):
+    outside = tmp_path_factory.mktemp("outside") / "claims.ixl"
+    outside.write_text("reachable clear: proceed 2R\n")
+    write(f'{ELM}include "{os.path.relpath(outside, "tables")}"\n', "tables/elm.ixl")
+    commit()
+    code, files, (change,) = gate()
+    assert (code, files) == (0, ["tables/elm.ixl"])
+    assert change.endswith("claims.ixl held, so no change in it is seen")
+    write(edited(Path("tables/elm.ixl").read_text(), "time 90 s", "time 60 s"), "tables/elm.ixl")
+    assert gate()[0] == 1
+
+
+def test_a_submodule_is_compared_at_the_commit_that_was_recorded(repository, write, monkeypatch):
+    write("reachable clear: proceed 2R\n", "common/claims.ixl")
+    write(f'{ELM}include "../common/claims.ixl"\n', "tables/elm.ixl")
+    monkeypatch.chdir("common")
+    git("init")
+    commit()
+    monkeypatch.chdir(repository)
+    commit()
+    assert git("ls-files", "--stage", "common").stdout.startswith("160000")
+    assert gate() == (0, [], [])
+    write("# Nothing.\n", "common/claims.ixl")
+    assert gate()[::2] == (
+        1,
+        ['weakened: reachable state "clear" is removed', "weakened: reachable is no longer checked"],
+    )
+
+
 def test_an_unreadable_plant_is_an_error_and_mending_it_passes(repository, write):
     write("plant", "tables/elm.ixl")
     assert gate()[0] == 2

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from tests.gate.plants import KINDS, TABLE
-from tests.support import dogchart
+from tests.gate.plants import CIRCUITS, FRAME, KINDS, TABLE
+from tests.support import dogchart, edited
 
 BLOCK = """\
 plant Block
@@ -81,3 +81,27 @@ def test_a_plant_that_is_not_proved_is_not_mutated(write, text, limit, code):
     done = dogchart("mutate", write(text), "--timeout", limit, "--format", "json")
     assert (done.returncode, needs(done)) == (code, {})
     assert done.stderr == "Nothing was mutated, since the plant is not proved as it stands.\n"
+
+
+def test_each_lock_of_a_sheet_is_tried(write):
+    assert needs(dogchart("mutate", write(FRAME), "--format", "json")) == {
+        "2 locks 1B": "needed-for-safety",
+        "2 locks 3": "redundant",
+        "3 locks 1": "needed-for-safety",
+        "3 locks 2": "redundant",
+    }
+
+
+def test_each_contact_is_tried_whether_it_is_drawn_or_in_an_equation(write):
+    drawn = "circuit west\n  B -- 2:L -- front XP -- clear WT -- coil LH -- C"
+    done = dogchart("mutate", write(edited(CIRCUITS, "relay LH = 2:L and XP and clear WT", drawn)), "--format", "json")
+    found = {
+        entry["entry"]: (entry["need"], {each["edit"]: each["effect"] for each in entry["mutations"]})
+        for entry in json.loads(done.stdout)["entries"]
+    }
+    alone = ("needed-for-safety", {"bridged": "unsafe", "cut": "unworkable", "inverted": "unsafe"})
+    assert (done.returncode, len(found)) == (0, 10)
+    assert found["front contact XP in relay RH"] == ("needed-for-safety", {"removed": "unsafe", "inverted": "unsafe"})
+    assert found["back contact LH in relay RH"] == ("redundant", {"removed": "harmless", "inverted": "unworkable"})
+    assert found["front contact XP in circuit west"] == alone
+    assert found["front contact RH in the proceed control of signal 2R"] == alone

@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
+from tests.gate.plants import KINDS
 from tests.support import EXAMPLES, TABLES, dogchart, edited, with_cell, without
 from verifier import load
 from verifier.certificate.document import parse, render, sources_of
@@ -203,3 +204,20 @@ def test_without_the_second_solver_the_message_says_what_to_install(here, monkey
     done = CliRunner().invoke(command, ["recheck", "tables", "--proofs", "proofs"])
     assert done.exit_code != 0
     assert "pip install 'dogchart[recheck]'" in done.stderr
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_logic_is_certified_with_its_includes(here, write, kind):
+    safe, unsafe = KINDS[kind]
+    write('plant Elm\ninclude "../parts/logic.ixl"\n', "tables/elm.ixl")
+    write(safe.replace('plant "Elm Junction"', ""), "parts/logic.ixl")
+    assert verify()[0] == recheck()[0] == 0
+    first = (here / PROOF).read_bytes()
+    assert verify()[0] == 0
+    assert (here / PROOF).read_bytes() == first
+    write(unsafe.replace('plant "Elm Junction"', ""), "parts/logic.ixl")
+    assert recheck()[1].endswith(": ../parts/logic.ixl is not as it was when the certificate was written\n")
+    sources = sources_of(load("tables/elm.ixl"))
+    forge(here / PROOF, lambda c: replace(c, subject=replace(c.subject, sources=sources)))
+    code, output = recheck()
+    assert (code, " fails: " in output) == (1, True)

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.gate.plants import TABLE
-from tests.support import edited, with_cell, without
+from tests.gate.plants import CIRCUITS, FRAME, TABLE
+from tests.support import ROOT, edited, with_cell, without
 from verifier import load
 from verifier.gate.comparison import compare
 
@@ -124,3 +124,60 @@ def test_to_drop_the_time_columns_loses_a_check(changes):
     assert lost.startswith("approach-locked is no longer checked: ")
     assert assumed.startswith("new assumption: trains stop at once")
     assert weakenings(changes(UNTIMED, TABLE)) == []
+
+
+def test_a_change_to_a_sheet_is_told_lock_by_lock(changes):
+    assert changes(FRAME, edited(FRAME, "| 1 2 ", "| (1) 2 ")) == [
+        "changed: the lock `3 locks 1` is removed",
+        "changed: the lock `3 locks (1)` is added",
+    ]
+
+
+def test_a_frame_that_loses_its_track_circuits_loses_checks(changes):
+    electric = f"{FRAME}levers\n| lever | detector | clear |\n| 1 | 1T | |\n"
+    assert any(lost.startswith("no-collision is no longer checked") for lost in weakenings(changes(electric, FRAME)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (" and not LH", "", "relay RH: back contact LH is removed from its circuit"),
+        ("not LH", "LH", "relay RH: back contact LH becomes front contact LH in its circuit"),
+        ("2:L and XP", "2:L or XP", "relay LH is rearranged"),
+        ("relay XP", "relay XP slow pick", "relay XP: slow pick is added to its description"),
+    ],
+)
+def test_a_change_to_a_circuit_is_told_contact_by_contact(changes, old, new, message):
+    assert changes(CIRCUITS, edited(CIRCUITS, old, new))[0] == f"changed: {message}"
+
+
+EVERY_CIRCUIT = (ROOT / "tests/writers/circuits.ixl").read_text()
+
+
+@pytest.mark.parametrize(
+    ("stronger", "weaker", "lost"),
+    [
+        ("switch 1 sticks", "", "the rule that switch 1 may stick in mid-stroke is removed"),
+        ("exclusive NS:down, EW:down", "", "the rule that `EW:down` and `NS:down` exclude each other is removed"),
+        ("stroke time 6 s", "stroke time 3 s", "the stroke time of switches was 6 s and is now 3 s"),
+    ],
+)
+def test_what_circuits_must_survive_may_grow_but_not_shrink(changes, stronger, weaker, lost):
+    assert weakenings(changes(EVERY_CIRCUIT, edited(EVERY_CIRCUIT, stronger, weaker))) == [lost]
+    assert weakenings(changes(edited(EVERY_CIRCUIT, stronger, weaker), EVERY_CIRCUIT)) == []
+
+
+def test_a_signal_that_becomes_fixed_need_no_longer_clear(changes):
+    new = edited(CIRCUITS, "signal 2L proceed = LH", "signal 2L fixed")
+    assert weakenings(changes(CIRCUITS, new)) == ["the rule that signal 2L can clear is removed"]
+
+
+def test_a_table_beside_circuits_is_a_check(changes):
+    old = f"{CIRCUITS}routes\n| route | from | to | clear |\n| east | 2R | east | XT ET |\n"
+    assert weakenings(changes(old, edited(old, "XT ET", "XT"))) == ["route east: ET is removed from its clear"]
+
+
+@pytest.mark.parametrize("file", ["everything", "frame", "sheet", "circuits"])
+def test_moving_a_plant_down_its_file_changes_nothing(changes, file):
+    text = (ROOT / f"tests/writers/{file}.ixl").read_text()
+    assert changes(text, f"\n\n{text}") == []

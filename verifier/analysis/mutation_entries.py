@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from verifier.plant import levers
-from verifier.plant.circuits import ALWAYS, NEVER, Circuits, Coil
+from verifier.plant.circuits import ALWAYS, Circuits, Coil
 from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or
 from verifier.plant.place import Place, listing
 from verifier.plant.plant import Plant
@@ -125,11 +125,15 @@ def _of_frame(plant: Plant, frame: levers.Frame, entry: levers.Entry) -> Entry:
 def _of_circuits(plant: Plant, circuits: Circuits) -> Iterator[Entry]:
     for owner, feed, address in _feeds(circuits):
         for contact, atom, within, is_joined in _contacts(feed):
-            # In an equation the wiring says what a missing contact leaves. Elsewhere it may leave either.
-            values: dict[Edit, object] = {Edit.REMOVED: _GONE} if is_joined else {Edit.BRIDGED: ALWAYS, Edit.CUT: NEVER}
-            values[Edit.INVERTED] = Not(atom) if contact is atom else atom
             title = f"{contact_name(contact)} in {owner}"
-            yield _entry(plant, title, atom.place, ("circuits", *address, *within), values)
+            yield _entry(plant, title, atom.place, ("circuits", *address, *within), _faults(contact, atom, is_joined))
+
+
+def _faults(contact: Expression, atom: Atom, is_joined: bool) -> dict[Edit, object]:
+    """In an equation the wiring says what a missing contact leaves. Elsewhere it may leave a wire or a gap."""
+    gap = And((atom, Not(atom)))  # Not `NEVER`, which would declare a signal fixed, so that it need not clear.
+    removals: dict[Edit, object] = {Edit.REMOVED: _GONE} if is_joined else {Edit.BRIDGED: ALWAYS, Edit.CUT: gap}
+    return removals | {Edit.INVERTED: Not(atom) if contact is atom else atom}
 
 
 def _feeds(circuits: Circuits) -> Iterator[tuple[str, Expression, Address]]:

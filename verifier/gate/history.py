@@ -1,12 +1,16 @@
 """The files of a repository as they were at an earlier commit."""
 
 import os
+import re
+import shutil
 import subprocess
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 _SET_FOR_HOOKS = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
 """Git sets these for a hook. They would point our calls at the wrong folder, or at the user's index."""
+_SUBMODULE = re.compile(rb"\x00160000 ([0-9a-f]+) \d\t([^\x00]+)")
 
 
 class HistoryError(Exception):
@@ -15,24 +19,33 @@ class HistoryError(Exception):
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`copy` is a scratch folder that holds what `root` held."""
+    """What `root` held, in a scratch folder that mirrors the whole file system, so that `..` means the same."""
 
     root: Path
-    copy: Path
+    mirror: Path
+    unfetched: tuple[Path, ...] = ()
+    """The submodules whose commit is not at hand."""
 
     def then(self, path: Path) -> Path:
-        """Where a path in the repository is in the copy."""
-        return self.copy / _absolute(path).relative_to(self.root)
+        """Where a path is in the mirror."""
+        return self.mirror.joinpath(*_absolute(path).parts[1:])
 
     def now(self, path: Path) -> Path:
-        """Where a path in the copy is, or would be, in the repository."""
-        return self.root / path.relative_to(self.copy)
+        """The path that one in the mirror stands for."""
+        return Path(self.root.anchor, path.relative_to(self.mirror))
 
     def tracks(self, path: Path) -> bool:
-        """Whether the file is in this repository's own tree: not outside it, and not in a submodule."""
+        """Whether the commit can say what the file held."""
         whole = path.resolve()
-        inside = (folder for folder in whole.parents if self.root in folder.parents)
-        return whole.is_relative_to(self.root) and not any(os.path.lexists(folder / ".git") for folder in inside)
+        return whole.is_relative_to(self.root) and not any(map(whole.is_relative_to, self.unfetched))
+
+    def lend(self, file: Path) -> None:
+        """Puts a file of which the commit says nothing in the mirror, as it is now."""
+        copy = self.then(file)
+        if not os.path.lexists(copy) and copy.resolve().is_relative_to(self.mirror):
+            with suppress(OSError):
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, copy)
 
 
 def _absolute(path: Path) -> Path:
@@ -50,16 +63,28 @@ def root_of(path: Path) -> Path:
 
 
 def check_out(root: Path, ref: str, scratch: Path) -> Snapshot:
-    """Copies the commit into an empty scratch folder. The repository's own index and files are not touched."""
-    snapshot = Snapshot(root, scratch.resolve() / "tree" / root.name)
-    snapshot.copy.mkdir(parents=True)
-    if commit := _commit(root, ref):
+    """Copies the commit, with its submodules, into a scratch folder. The repository is not touched."""
+    snapshot, index = Snapshot(root, scratch.resolve() / "mirror"), scratch.resolve() / "index"
+    due = [(root, commit)] if (commit := _commit(root, ref)) else []
+    for folder, commit in due:
         # Not `git archive`, which leaves out whatever is marked export-ignore.
-        for command in (["read-tree", commit], ["checkout-index", "--all", f"--prefix={snapshot.copy}/"]):
-            done = _git(root, *command, index=scratch.resolve() / "index")
-            if done.returncode:
-                raise HistoryError(f"cannot read {ref}: {_complaint(done)}")
+        _run(folder, "read-tree", commit, index=index)
+        _run(folder, "checkout-index", "--all", f"--prefix={snapshot.then(folder)}/", index=index)
+        for linked, name in _SUBMODULE.findall(b"\0" + _run(folder, "ls-files", "--stage", "-z", index=index)):
+            inner = folder / os.fsdecode(name)
+            if os.path.exists(inner / ".git") and not _git(inner, "cat-file", "-e", linked.decode()).returncode:
+                due.append((inner, linked.decode()))
+            else:
+                snapshot = replace(snapshot, unfetched=(*snapshot.unfetched, inner))
+        index.unlink(missing_ok=True)
     return snapshot
+
+
+def _run(folder: Path, *arguments: str, index: Path) -> bytes:
+    done = _git(folder, *arguments, index=index)
+    if done.returncode:
+        raise HistoryError(f"cannot read the commit in {folder}: {_complaint(done)}")
+    return done.stdout
 
 
 def _commit(root: Path, ref: str) -> str | None:
@@ -78,7 +103,16 @@ def _commit(root: Path, ref: str) -> str | None:
 def _git(folder: Path, *arguments: str, index: Path | None = None) -> subprocess.CompletedProcess[bytes]:
     environment = {name: value for name, value in os.environ.items() if name not in _SET_FOR_HOOKS}
     environment |= {"GIT_INDEX_FILE": str(index)} if index else {}
-    command = ["git", "-c", "core.sparseCheckout=false", "-c", "core.splitIndex=false", *arguments]
+    command = [
+        "git",
+        "-c",
+        "core.sparseCheckout=false",
+        "-c",
+        "core.splitIndex=false",
+        "-c",
+        "submodule.recurse=false",
+        *arguments,
+    ]
     try:
         return subprocess.run(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
     except OSError as error:

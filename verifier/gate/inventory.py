@@ -159,6 +159,8 @@ def _of_controls(circuits: Circuits) -> Iterator[Item]:
         yield Item(f"{control.kind} {control.name}", control.place, parts, (control.positions, control.rest))
     for signal in circuits.signals:
         yield _fed(f"the {signal.aspect} control of signal {signal.signal}", signal.place, [signal.feed])
+    for name, place in {c.signal: c.place for c in circuits.signals if c.feed != NEVER}.items():
+        yield _rule(f"signal {name} can clear", place)
     for switch in circuits.switches:
         yield _fed(f"the {switch.setting.lie} control of switch {switch.setting.switch}", switch.place, [switch.feed])
     for lock in circuits.locks:

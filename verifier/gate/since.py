@@ -29,16 +29,11 @@ class Affected:
 def affected(ref: str, searched: Sequence[Path], found: Sequence[Path]) -> list[Affected]:
     """Those of the plants found that differ from what they were, and those that a search found then but not now."""
     homes = {path: root_of(path) for path in searched}
-    by_folder = {folder: root_of(folder) for folder in dict.fromkeys(map(folder_of, found))}
-    homes_of_found = grouped((by_folder[folder_of(path)], path) for path in found)
+    plants_in = grouped((next(homes[top] for top in searched if path.is_relative_to(top)), path) for path in found)
     everything: list[Affected] = []
-    for root in dict.fromkeys(homes.values()):
+    for root, tops in grouped((root, top) for top, root in homes.items()).items():
         with tempfile.TemporaryDirectory(prefix="dogchart-") as scratch:
-            survey = _Survey(check_out(root, ref, Path(scratch)), ref)
-            everything += survey.affected([p for p in searched if homes[p] == root], homes_of_found.pop(root, ()))
-    note = "it is in a submodule, so it is verified without being compared"
-    for path in (path for paths in homes_of_found.values() for path in paths):
-        everything.append(Affected(path, None, (_whole(str(path), Effect.CHANGED, note),)))
+            everything += _Survey(check_out(root, ref, Path(scratch)), ref).affected(tops, plants_in.get(root, ()))
     return everything
 
 
@@ -73,23 +68,29 @@ class _Survey:
         """The same files include the same files, so it is enough to look at those that are read now."""
         then = self.snapshot.then(folder_of(Path(plant.file)))
         try:
-            return self._is_tracked(plant) and all(digest(then / s.name) == s.digest for s in sources_of(plant))
+            earlier = {(then / source.name).resolve(): source.digest for source in sources_of(plant)}
+            is_mirrored = all(file.is_relative_to(self.snapshot.mirror) for file in earlier)  # A link may lead out.
+            return is_mirrored and not self._untracked(plant) and all(digest(f) == now for f, now in earlier.items())
         except InputError:
             return False
 
-    def _is_tracked(self, plant: Plant) -> bool:
-        return all(self.snapshot.tracks(Path(source)) for source in plant.sources)
+    def _untracked(self, plant: Plant) -> list[str]:
+        return [source for source in plant.sources if not self.snapshot.tracks(Path(source))]
 
     def _changes(self, plant: Plant) -> list[Change]:
+        untracked = self._untracked(plant)
+        for source in untracked:
+            self.snapshot.lend(Path(source))
+        notes = [f"{self.ref} does not say what {source} held, so no change in it is seen" for source in untracked]
+        changes = [*(_whole(plant.file, Effect.CHANGED, note) for note in notes), *self._differences(plant)]
+        return changes or [
+            _whole(plant.file, Effect.CHANGED, "its text changed, but none of its track, logic or rules")
+        ]
+
+    def _differences(self, plant: Plant) -> list[Change]:
         then = self.snapshot.then(Path(plant.file))
         if old := _readable(then):
-            unseen = "its text changed, but none of its track, logic or rules"
-            if not self._is_tracked(plant):
-                unseen = "it reads a file that this repository does not hold, so it is always verified"
-            return compare(old, plant) or [_whole(plant.file, Effect.CHANGED, unseen)]
-        if os.path.lexists(then) and not self._is_tracked(plant):
-            message = f"it cannot be compared with {self.ref}, since it reads a file that this repository does not hold"
-            return [_whole(plant.file, Effect.WEAKENED, message)]
+            return compare(old, plant)
         if os.path.lexists(then):
             return [_whole(plant.file, Effect.CHANGED, f"it could not be read at {self.ref}, so it counts as new")]
         if source := self._moved_from(plant):

@@ -18,7 +18,7 @@ from verifier.logic.terms import Op, Term
 from verifier.recheck.clauses import Clauses, bare, parts
 
 _Case = Action | Target
-_CASES_TO_A_SOLVER = 250
+_CASES_TO_A_SOLVER = 100
 """Each case leaves clauses behind that slow the next, so the solver is renewed now and then."""
 
 
