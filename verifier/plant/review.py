@@ -4,7 +4,7 @@ Nothing here decides a verdict. It says where to look for a counterexample, whic
 one, and what to warn of in a plant that is proved.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -58,6 +58,10 @@ class _Row:
         others = [r for r in self.table.routes if r.entrance != self.route.entrance and not wanted.isdisjoint(r.clear)]
         return (self.name, *(route.name for route in sorted(others, key=lambda route: len(route.clear))[:2]))
 
+    def _switches_in(self, sections: Collection[str]) -> tuple[str, ...]:
+        """A few are enough to show a hazard, and each more doubles the search."""
+        return tuple(way.needs.switch for way in self.path if way.needs and way.section in sections)[:2]
+
     def switches(self) -> Iterator[Omission]:
         for lock in locks_required(self.plant, self.route, self.path):
             setting, switch = lock.setting, lock.setting.switch
@@ -93,7 +97,8 @@ class _Row:
         in_order = tuple(section for section in proper if section in clear)
         if tuple(s for s in clear if s in proper) != in_order or (not missing and clear[: len(proper)] != proper):
             fix = f"list the clear sections of {self.name} in running order: {' '.join(in_order + tuple(strays))}"
-            switches = tuple(way.needs.switch for way in self.path if way.needs)
+            early = {s for s in in_order if any(clear.index(t) > clear.index(s) for t in in_order[: in_order.index(s)])}
+            switches = self._switches_in(early or proper)
             fault = "does not list its sections in running order"
             yield self._omission(
                 Column.CLEAR,
@@ -178,7 +183,7 @@ class _Row:
         blind = route.approach and rear not in route.approach
         if not self.table.timed or not (short or blind):
             return
-        switches = tuple(way.needs.switch for way in self.path if way.needs)
+        switches = self._switches_in(sections_of(self.path))[:1]
         more = {"switches": switches, "routes": (name,) if switches else self._rivals(route.clear)}
         enough = rules.stopping_time or 120
         if blind:
@@ -207,7 +212,7 @@ class _Row:
         more: dict[str, Any] = {"routes": (self.name, other.name), "covered": self._kept_apart(other)}
         if not self._pieces.intersection(way.piece for way in self.plant.paths[other.name]):
             # On separate tracks of one circuit, a train gives up the other route's entrance.
-            more["switches"] = tuple(setting.switch for setting in self.route.settings + other.settings)
+            more["switches"] = tuple(setting.switch for setting in self.route.settings[-1:] + other.settings[-1:])
         omission = self._omission(Column.CONFLICTS, "", fault, fix, partial(_plus, other.name), Panel.SET, **more)
         return replace(omission, fault=f"{omission.fault} as a conflict")
 

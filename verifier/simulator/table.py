@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from verifier.plant.claims import Atom, Fact
-from verifier.plant.events import Event, Panel
+from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Lie, Setting, Way
 from verifier.plant.paths import legs_of, positions_of
 from verifier.plant.place import listing
@@ -357,6 +357,17 @@ class TableLogic(Logic):
                 what = "switch" if name in self.plant.layout.switches else "traffic lever"
                 return f"{what} {name} is thrown {event.detail}", ""
         return f"emergency lever {name} is put {event.detail}", ""
+
+    def causes(self, events: Sequence[Event], states: Sequence[State]) -> Mapping[int, str]:
+        """Points out an entrance that a train gives up without having passed its signal."""
+        notes = {}
+        for index, event in enumerate(events):
+            for route, progress in self.active(states[index]) if event.kind is Field.ADVANCE else ():
+                after = self._progress(states[index + 1], route.name)
+                given_up = progress.phase is not Phase.GIVEN_UP and (not after or after.phase is Phase.GIVEN_UP)
+                if given_up and self.plant.layout.joint_of[route.entrance] != event[1:]:
+                    notes[index] = f"this gives up the entrance of {route.name}"
+        return notes
 
     def controls(self, state: State) -> Mapping[str, str]:
         controls = {}
