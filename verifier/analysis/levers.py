@@ -34,7 +34,7 @@ def add_frame(scope: Scope, plant: Plant, frame: Frame) -> None:
     if not plant.layout.pieces:
         scope.unchecked |= dict.fromkeys(STANDARD, "the sheet has no layout")
         scope.assumptions.append(
-            "nothing of the track: with no layout, the only checks are that each lever can be pulled, "
+            "the sheet has no layout, so this is all that was checked: that each lever can be pulled, "
             "which locks others imply, and the file's own claims"
         )
     elif frame.sees_trains:
@@ -42,6 +42,9 @@ def add_frame(scope: Scope, plant: Plant, frame: Frame) -> None:
     else:
         _add_mechanical(scope, plant)
     _add_bolts(scope, plant, frame)
+    machines = (frame.naming(Duty.SWITCH, name) for name in plant.layout.switches if name not in plant.hand_thrown)
+    if any(not frame.wired(wire.stand, Duty.POWER) for wires in machines for wire in wires):
+        scope.assumptions.append("a switch lever that is not marked `power` ends its stroke only when its switch does")
     if any(lock.when for lock in frame.locks):
         holds = "also holds" if frame.holds_when_levers else "does not hold"
         scope.assumptions.append(f"a conditional lock {holds} its `when` levers")

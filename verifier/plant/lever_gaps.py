@@ -43,7 +43,9 @@ def needs_on(roads: Roads, road: Road) -> Iterator[Gap]:
         for flank in plant.rules.flanks:
             if flank.section == way.section and road.excluded.isdisjoint(flank.when):
                 settings += [(s, tuple(w for w in flank.when if w not in road.settings)) for s in flank.needs]
-        if index in facing:
+        if way.needs and way.needs.switch in plant.hand_thrown:
+            settings.append((Setting(way.needs.switch, Lie.NORMAL), ()))  # Its lever can lock it in no other way.
+        elif index in facing:
             for stand in roads.stands([facing[index]]):
                 yield Gap(road, Need(Hold.BOTH_WAYS, Stand(stand.lever, Position.NORMAL)), index)
         elif way.needs not in facing.values():

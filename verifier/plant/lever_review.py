@@ -166,6 +166,7 @@ class SheetReview:
         when = row.when if row else (*self.roads.stands(self._choices_made(gap.road, gap.at)), *also)
         if self.frame.wired(holder, Duty.BOLTS) and not row:
             when = ()
+        row = row or next((row for row in rows if set(row.when) == set(when)), None)
         place = _cell(row, hold, stands[0]) if row else rows[0].place if rows else self.frame.place
         return _Remedy(Lock(holder, when, hold, stands, place), row)
 

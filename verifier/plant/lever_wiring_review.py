@@ -149,6 +149,9 @@ class _Review:
             f" when {' '.join(map(str, row.when))}" if row and row.when else ""
         )
         step = Event(Move.PULL if wire.duty is Duty.CLEAR else Move.RESTORE, *road.stand)
+        if wire.duty in (Duty.DETECTOR, Duty.ROUTE):
+            (loose,) = handling["loose"]
+            step = Event(Move.RESTORE if loose in self.roads.wanted(road) else Move.PULL, *loose)
         fault = f"{lever} does not list {wire.name} under `{wire.duty}`"
         return self._omission(replace(wire, place=place), fault, f"add {entry} {where}", step, road, **handling)
 
