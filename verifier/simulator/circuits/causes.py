@@ -5,11 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from verifier.plant.circuits import Branch, Circuit, Coil, Drawing
-from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or, atoms
+from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or
 from verifier.plant.events import Event, Field
 from verifier.plant.layout import Joint
 from verifier.plant.network import Family, Item, Network
-from verifier.plant.place import Place
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.simulator.circuits import words
@@ -18,7 +17,8 @@ from verifier.simulator.circuits.loops import MOVES
 from verifier.simulator.circuits.room import Room
 from verifier.simulator.state import Danger
 
-_ALWAYS_SO = -1
+ALWAYS_SO = -1
+"""In place of the number of an event, for what has been so from the start."""
 
 
 class _Contact(NamedTuple):
@@ -40,9 +40,9 @@ class Causes:
 
     # Why something is so
 
-    def _since(self, expression: Expression, time: int) -> int:
+    def since(self, expression: Expression, time: int) -> int:
         now = self.rooms[time].value(expression)
-        return next((n for n in reversed(range(time)) if self.rooms[n].value(expression) != now), _ALWAYS_SO)
+        return next((n for n in reversed(range(time)) if self.rooms[n].value(expression) != now), ALWAYS_SO)
 
     def _reasons(self, expression: Expression, time: int, wanted: bool = True) -> list[_Contact]:
         """Contacts that are enough to give the expression its value. Of several sets, the oldest is taken."""
@@ -55,9 +55,9 @@ class Causes:
                 found = [self._reasons(part, time, wanted) for part in operands if room.value(part) == value]
                 one_will_do = isinstance(expression, Or if value else And)
                 return min(found, key=_latest) if one_will_do else [contact for more in found for contact in more]
-        return [_Contact(self._since(expression, time), expression, wanted)]
+        return [_Contact(self.since(expression, time), expression, wanted)]
 
-    def _through_wires(self, contacts: Iterable[_Contact], time: int, *, signals: bool) -> list[_Contact]:
+    def through_wires(self, contacts: Iterable[_Contact], time: int, *, signals: bool) -> list[_Contact]:
         """The same, with the contacts behind each wire, and perhaps each signal, in its place."""
         found, queue, seen = [], list(contacts), set()
         for contact in queue:
@@ -69,7 +69,7 @@ class Causes:
                 queue += self._reasons(Or(tuple(self.network.feeds.get(item, ()))), time, contact.wanted)
         return found
 
-    def _reasons_for(self, time: int) -> list[_Contact]:
+    def reasons_for(self, time: int) -> list[_Contact]:
         """The contacts that let an event happen."""
         kind, name, detail = self.events[time]
         if kind in MOVES:
@@ -78,18 +78,18 @@ class Causes:
             feeds = [machine.feed for machine in self.circuits.switches if machine.setting == (name, detail)]
             return self._reasons(Or((*feeds, *(c.feed for c in self.circuits.locks if c.switch == name))), time)
         if kind is Circuit.GIVE and self.plant.table:
-            return self._reasons(self._clear(self.plant.table.route[name].entrance), time)
+            return self._reasons(self.clear(self.plant.table.route[name].entrance), time)
         passed = self.plant.layout.signal_at.get(Joint(name, detail)) if kind is Field.ADVANCE else None
         signal = name if kind is Field.ACCEPT else passed
-        return self._reasons(self._clear(signal), time) if signal else []
+        return self._reasons(self.clear(signal), time) if signal else []
 
-    def _clear(self, signal: str) -> Atom:
+    def clear(self, signal: str) -> Atom:
         return Atom(Fact.PROCEED, signal, self.circuits.place)
 
     def _feed(self, time: int) -> Expression:
         """What feeds the relay that moves, or has ceased to."""
         kind, name, detail = self.events[time]
-        if name in self._drawn:
+        if name in self.drawn:
             if kind is not Circuit.DROP:
                 return And(tuple(_contacts(self._path(name, time))))
             return self._broken(name, time)
@@ -100,12 +100,12 @@ class Causes:
         return self.network.feeds[Item.part(name)][0]
 
     @cached_property
-    def _drawn(self) -> Mapping[str, tuple[Drawing, Branch]]:
+    def drawn(self) -> Mapping[str, tuple[Drawing, Branch]]:
         drawings = self.circuits.drawings
         return {b.part.relay: (d, b) for d in drawings for b in d.branches if isinstance(b.part, Coil)}
 
     def _path(self, relay: str, time: int) -> list[Branch]:
-        return path_of(self._drawn[relay][0], self.rooms[time].value, self.rooms[time].flows[relay][0])
+        return path_of(self.drawn[relay][0], self.rooms[time].value, self.rooms[time].flows[relay][0])
 
     def _broken(self, relay: str, time: int) -> Expression:
         """The contacts of a drawn circuit whose change took the current from a coil."""
@@ -119,7 +119,7 @@ class Causes:
         before, after = self.rooms[last], self.rooms[last + 1]
         path = self._path(relay, last) if directions(last) else []
         opened = [contact for contact in _contacts(path) if not after.value(contact)]
-        shunts = [c for c in _contacts(self._drawn[relay][0].branches) if after.value(c) and not before.value(c)]
+        shunts = [c for c in _contacts(self.drawn[relay][0].branches) if after.value(c) and not before.value(c)]
         return AtLeast(1, tuple(opened)) if opened else Or(tuple(shunts))
 
     # The notes beside the steps
@@ -130,37 +130,37 @@ class Causes:
 
     def _note(self, time: int) -> str:
         kind, name, _ = self.events[time]
-        contacts = self._through_wires(self._reasons_for(time), time, signals=False)
+        contacts = self.through_wires(self.reasons_for(time), time, signals=False)
         note = ""
-        if contacts and _latest(contacts) != _ALWAYS_SO:
+        if contacts and _latest(contacts) != ALWAYS_SO:
             _, atom, wanted = max(contacts, key=lambda contact: contact.since)
             note = words.change(self.circuits, atom, self.rooms[time].value(atom), wanted)
-        if kind in (Circuit.PICK, Circuit.POLE) and name in self._drawn:
+        if kind in (Circuit.PICK, Circuit.POLE) and name in self.drawn:
             return f"{note or 'fed'}: {words.path(self._path(name, time))}"
         return note or ("never fed" if kind is Circuit.DROP else "fed from the start")
 
     # What played a part
 
-    def _behind(self, contacts: Iterable[_Contact], time: int) -> set[int]:
+    def behind(self, contacts: Iterable[_Contact], time: int) -> set[int]:
         """The events that led to these contacts' standing as they do."""
         found: set[int] = set()
-        queue = [contact.since for contact in self._through_wires(contacts, time, signals=True)]
+        queue = [contact.since for contact in self.through_wires(contacts, time, signals=True)]
         for event in queue:
-            if event != _ALWAYS_SO and event not in found:
+            if event != ALWAYS_SO and event not in found:
                 found.add(event)
-                queue += [c.since for c in self._through_wires(self._reasons_for(event), event, signals=True)]
+                queue += [c.since for c in self.through_wires(self.reasons_for(event), event, signals=True)]
         return found
 
-    def _signals_in(self, danger: Danger) -> list[str]:
+    def signals_in(self, danger: Danger) -> list[str]:
         routes = self.plant.table.route if self.plant.table else {}
         names = (routes[name].entrance if name in routes else name for name in danger.subjects)
         return [name for name in names if name in self.plant.layout.signal]
 
-    def _at_fault(self, danger: Danger) -> list[_Contact]:
+    def at_fault(self, danger: Danger) -> list[_Contact]:
         """The contacts that make up the danger itself."""
         said = [claim.expression for claim in self.plant.invariants if claim.place == danger.where]
         said += [AtLeast(2, rule.members) for rule in self.circuits.exclusions if rule.place == danger.where]
-        said += map(self._clear, self._signals_in(danger))
+        said += map(self.clear, self.signals_in(danger))
         return [contact for expression in said for contact in self._reasons(expression, len(self.events))]
 
     def _repeating(self, danger: Danger) -> list[int]:
@@ -177,69 +177,19 @@ class Causes:
         repeating = self._repeating(danger)
         told = {time for time, is_internal in enumerate(self.internal) if not is_internal}
         start = min(told, default=0)
-        causes = self._behind(self._at_fault(danger), len(self.events))
+        causes = self.behind(self.at_fault(danger), len(self.events))
         for time in [*told, *repeating]:
-            causes |= self._behind(self._reasons_for(time), time)
+            causes |= self.behind(self.reasons_for(time), time)
         told |= {time for time in causes if time >= start or self._is_by_chance(time, start)}
         return [time in told or time in repeating for time in range(len(self.events))]
 
     def _is_by_chance(self, time: int, start: int) -> bool:
         """A relay moved over a contact that was closed only while the others found their places."""
-        return any(self.rooms[time].value(c.atom) != self.rooms[start].value(c.atom) for c in self._reasons_for(time))
-
-    # The line to look at
-
-    def blame(self, danger: Danger) -> tuple[Place | None, str]:
-        """The circuit that let the last harmful thing happen, or that gave up approach locking."""
-        if danger.property is Property.CIRCUITS_SETTLE:
-            return danger.where, f"the loop runs through {danger.subjects[0]}"
-        end = len(self.events)
-        contacts = self._through_wires(self._at_fault(danger), end, signals=True)
-        drives = [n for n, event in enumerate(self.events) if event.kind in (Circuit.DRIVE, Field.HAND)]
-        last = max([contact.since for contact in contacts] + drives, default=_ALWAYS_SO)
-        if last == _ALWAYS_SO or danger.property is Property.TABLE_ENFORCED:
-            return danger.where, ""
-        signal = next((s for s in self._signals_in(danger) if self._since(self._clear(s), end) == last), None)
-        if signal and not self.rooms[end].value(self._clear(signal)):
-            return self._control_of(Item(Family.SIGNAL, signal))
-        chain = [n for n in sorted({last, *self._behind(self._reasons_for(last), last)}) if self._is_telling(n)]
-        if danger.property is Property.APPROACH_LOCKED:
-            restored = self._since(self._clear(self._signals_in(danger)[0]), end)
-            if released := [n for n in chain if n > restored and self._undoes(n, restored)]:
-                return self._control_of(Item.part(self.events[released[0]].subject))
-        if last in drives and self._decides(Item(Family.SWITCH, self.events[last].subject)):
-            return self._control_of(Item(Family.SWITCH, self.events[last].subject))
-        if signal and self._decides(Item(Family.SIGNAL, signal)):
-            return self._control_of(Item(Family.SIGNAL, signal))
-        return self._control_of(Item.part(self.events[chain[-1]].subject)) if chain else (danger.where, "")
-
-    def _is_telling(self, time: int) -> bool:
-        return self.events[time].kind in MOVES and self._decides(Item.part(self.events[time].subject))
-
-    def _decides(self, item: Item) -> bool:
-        """It does more than repeat one other thing."""
-        return any(len({Item.of(atom) for atom in atoms(feed)}) > 1 for feed in self.network.feeds.get(item, ()))
-
-    def _undoes(self, time: int, restored: int) -> bool:
-        """A relay picks that had been up at rest, and dropped for the signal."""
-        kind, name, _ = self.events[time]
-        return kind is Circuit.PICK and any(name in room.rack.up for room in self.rooms[: restored + 1])
-
-    def _control_of(self, item: Item) -> tuple[Place, str]:
-        family, name = item
-        circuits = self.circuits
-        if family is Family.SIGNAL:
-            return next(c.place for c in circuits.signals if c.signal == name), f"check the control of signal {name}"
-        if family is Family.SWITCH:
-            lies = [m for m in circuits.switches if m.setting.switch == name and self.rooms[-1].state.lies(m.setting)]
-            places = [machine.place for machine in lies] + [c.place for c in circuits.locks if c.switch == name]
-            return places[0], f"check the control of switch {name}"
-        part = self._drawn[name][1] if name in self._drawn else circuits.relay.get(name) or circuits.polar[name]
-        return part.place, f"check the control of {name}"
+        return any(self.rooms[time].value(c.atom) != self.rooms[start].value(c.atom) for c in self.reasons_for(time))
 
 
 def _latest(contacts: Iterable[_Contact]) -> int:
-    return max((contact.since for contact in contacts), default=_ALWAYS_SO)
+    return max((contact.since for contact in contacts), default=ALWAYS_SO)
 
 
 def _contacts(branches: Iterable[Branch]) -> Iterator[Expression]:

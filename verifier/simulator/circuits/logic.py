@@ -15,6 +15,7 @@ from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
 from verifier.plant.timing import Comparison, Span, comparisons
 from verifier.simulator.circuits import words
+from verifier.simulator.circuits.blame import Blame
 from verifier.simulator.circuits.causes import Causes
 from verifier.simulator.circuits.loops import MOVES, Loops
 from verifier.simulator.circuits.room import Rack, Room
@@ -219,7 +220,7 @@ class CircuitLogic(Logic):
         return self._causes(events, states).notes()
 
     def blame(self, events: Sequence[Event], states: Sequence[State], danger: Danger) -> tuple[Place | None, str]:
-        return self._causes(events, states).blame(danger)
+        return Blame(self._causes(events, states), danger).line()
 
 
 def _with(state: State, **changes: frozenset[object]) -> State:
