@@ -23,7 +23,7 @@ def narrate(logic: Logic, run: Replay, remark: tuple[Event, str] | None = None) 
     steps = []
     for number, span in enumerate(spans):
         text, note = teller.tell(span)
-        note = causes.get(span[0], note)
+        note = next((causes[index] for index in span if index in causes), note)
         state = run.states[-1 if number == len(spans) - 1 else span[-1] + 1]
         changes = _changes(logic, run.states[span[0]], run.states[span[-1] + 1])
         steps.append(Step(text, changes, remark[1] if remark and remarked in span else note, scene(logic, state)))

@@ -132,6 +132,8 @@ class _Tracer:
         self.legs: dict[str, list[tuple[_Leg, Stances]]] = {}
         for (left, right), part, _ in _reduced(_Edge((b.left, b.right), b.part) for b in drawing.branches):
             stances = dict(_stances(circuits, part))
+            if len(stances) < len(set(_stances(circuits, part))):
+                continue  # It needs one contact both open and closed.
             self.legs.setdefault(left, []).append((_Leg(part, right, True), stances))
             self.legs.setdefault(right, []).append((_Leg(part, left, False), stances))
         self._joined: dict[tuple[str, str], Or] = {}

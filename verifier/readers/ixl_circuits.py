@@ -6,6 +6,8 @@ from itertools import count
 
 from verifier.plant.circuits import (
     ALWAYS,
+    BATTERY,
+    COMMON,
     DOWN,
     NEVER,
     PULL,
@@ -142,7 +144,7 @@ def _with_drawings(circuits: Circuits, draft: Draft) -> Circuits:
     coils = {b.part.relay: b.place for d in drawings for b in reversed(d.branches) if isinstance(b.part, Coil)}
     undeclared = [Relay(name, None, place) for name, place in coils.items() if name not in declared]
     relays = [*circuits.relays, *sorted(undeclared, key=lambda relay: relay.place[:3])]
-    _check_points(draft, {*declared, *coils})
+    _check_points(draft, circuits, {*declared, *coils, *circuits.wire})
     started = (replace(relay, starts_up=True) if relay.name in sides else relay for relay in relays)
     return replace(circuits, relays=tuple(started), drawings=drawings)
 
@@ -177,9 +179,12 @@ def _part(element: Node, sides: Collection[str]) -> Coil | Expression:
     return read_expression(element)
 
 
-def _check_points(draft: Draft, relays: Collection[str]) -> None:
+def _check_points(draft: Draft, circuits: Circuits, relays: Collection[str]) -> None:
     """A relay's name alone would be taken for a point, and its contact would be lost."""
     points = (e for node in draft.all("circuit") for line in node.parts for e in line.parts if e.rule == "point")
-    for point in points:
-        if (name := point.words[0]) in relays and name not in ("B", "C"):
+    for point in (point for point in points if point.words[0] not in (BATTERY, COMMON)):
+        if (name := point.words[0]) in relays:
             draft.complain(point.place, f"{name} is a relay: write `front {name}`, `back {name}` or `coil {name}`")
+        elif control := circuits.control.get(name):
+            contacts = " or ".join(f"`{name}:{position}`" for position in control.positions)
+            draft.complain(point.place, f"{name} is a {control.kind}: write {contacts}")

@@ -71,10 +71,10 @@ class Blame:
                 return place, f"{name} runs {seconds:g} s, but a train may take {stopping:g} s to stop"
             if Comparison(name, Span.STOPPING, signal) in self.rooms[time].rack.early:
                 return place, f"{name} can start before signal {signal} goes to stop"
-        for time in self._deciding():
+        for time in self._moves():
             kind, name, _ = self.events[time]
             was_up = any(name in room.rack.up for room in self.rooms[: restored + 1])
-            if time > restored and kind is Circuit.PICK and was_up:
+            if time > restored and kind is Circuit.PICK and was_up and self._decides(Item.part(name)):
                 return self._control_of([Item.part(name)])
         return None
 
@@ -82,19 +82,21 @@ class Blame:
         """The signal, switch or relay that acted last, and the relays behind it."""
         if self.last == ALWAYS_SO:
             return None
-        items = [Item.part(self.events[time].subject) for time in reversed(self._deciding())]
+        network = self.causes.network
+        items = [Item.part(self.events[time].subject) for time in reversed(self._moves())]
         if self.last in self.throws:
             items.insert(0, Item(Family.SWITCH, self.events[self.last].subject))
         showing = [s for s in self.causes.signals_in(self.danger) if self.rooms[-1].value(self.causes.clear(s))]
         if showing and self.last not in self.throws:
             newest = max(showing, key=lambda signal: self.causes.since(self.causes.clear(signal), self.end))
             items.insert(0, Item(Family.SIGNAL, newest))
-        items = [item for item in dict.fromkeys(items) if self._decides(item)] or items[:1]
-        return self._control_of(items) if items and items[0] in self.causes.network.feeds else None
+        items = [item for item in dict.fromkeys(items) if item in network.feeds]
+        first = next((index for index, item in enumerate(items) if self._decides(item)), 0)
+        behind = [item for item in items[first + 1 :] if any(map(network.is_relay, network.reads(item)))]
+        return self._control_of([items[first], *behind]) if items else None
 
-    def _deciding(self) -> list[int]:
-        moves = (time for time in self.chain if self.events[time].kind in MOVES)
-        return [time for time in moves if self._decides(Item.part(self.events[time].subject))]
+    def _moves(self) -> list[int]:
+        return [time for time in self.chain if self.events[time].kind in MOVES]
 
     def _decides(self, item: Item) -> bool:
         """It does more than repeat one other thing. A polar relay chooses between two feeds."""

@@ -126,7 +126,20 @@ class Causes:
 
     def notes(self) -> dict[int, str]:
         times = (time for time, event in enumerate(self.events) if event.kind in (*MOVES, Circuit.DRIVE))
-        return {time: self._note(time) for time in times}
+        return {time: self._note(time) for time in times} | self._sneaks()
+
+    def _sneaks(self) -> dict[int, str]:
+        """The last thing done may open a coil's circuit, and yet the coil finds another."""
+        last = max((time for time, is_internal in enumerate(self.internal) if not is_internal), default=None)
+        if last is None:
+            return {}
+        before, end = self.rooms[last], self.rooms[-1]
+        held = [relay for relay in self.drawn if before.flows[relay] and end.flows[relay] and relay in end.rack.up]
+        moved = [
+            relay for relay in held if not all(map(self.rooms[last + 1].value, _contacts(self._path(relay, last))))
+        ]
+        notes = [f"{relay} stays up: {words.path(self._path(relay, -1))}" for relay in moved]
+        return {last: notes[0]} if notes else {}
 
     def _note(self, time: int) -> str:
         kind, name, _ = self.events[time]

@@ -1,0 +1,190 @@
+"""Holds the model and the verdicts against the simulator, on random small circuits."""
+
+import random
+import re
+from itertools import islice
+
+import pytest
+
+import verifier
+from tests.circuits.plants import BLOCK, CROSSING, JUNCTION, ROWS, report_on, violated, violations
+from verifier.analysis.replay import property_of
+from verifier.engine.explicit import Runner
+from verifier.model.build import build
+from verifier.plant.circuits import Circuit
+from verifier.plant.properties import Property
+from verifier.results import Verdict
+from verifier.simulator.exhaustive import explore
+from verifier.simulator.simulator import Simulator
+
+MAX_STATES = 30_000
+KINDS = ["relay {}"] * 4 + ["relay {} slow pick", "relay {} slow release", "relay {} starts up", "timer {} 5 s"]
+KINDS += ["relay {} slow release 5 s", "device {}"]
+CONTROLS = {
+    "lever K positions L N R": ["K:L", "K:N", "K:R"],
+    "button K push-pull": ["K", "K:pull"],
+    "button K pulsed": ["K:push"],
+    "clockwork K 10 s": ["K:N", "K:wound"],
+}
+
+
+def expression(rng, contacts, depth=2):
+    if depth == 0 or rng.random() < 0.25:
+        return rng.choice(["", "", "not "]) + rng.choice(contacts)
+    return "(" + rng.choice([" and ", " or "]).join(expression(rng, contacts, depth - 1) for _ in range(2)) + ")"
+
+
+def drawing(rng, coils, contacts):
+    """A chain through each coil, and a few contacts across the chains."""
+    parts = [contact if ":" in contact else f"{rng.choice(['front', 'back'])} {contact}" for contact in contacts * 2]
+    lines, points = [], ["B", "C"]
+    for number, coil in enumerate(coils):
+        start, end = rng.sample(points, 2) if number and rng.random() < 0.6 else ("B", "C")
+        points += [f"p{number}", f"q{number}"]
+        lines.append(f"{start} -- {rng.choice(parts)} -- p{number} -- coil {coil} -- q{number} -- {end}")
+        if rng.random() < 0.5:
+            lines[-1] = lines[-1].replace(f"q{number} --", f"q{number} -- {rng.choice(parts)} --")
+    lines += [f" -- {rng.choice(parts)} -- ".join(rng.sample(points, 2)) for _ in range(rng.randint(0, 3))]
+    return ["circuit drawn", *lines]
+
+
+def bare_circuits(rng):
+    """Up to five relays of any kinds, with no layout, and a claim about them."""
+    names = list("VWXYZ"[: rng.randint(2, 5)])
+    control = rng.choice(list(CONTROLS))
+    lines, contacts = [control, "lever J positions N R"], [*names, *CONTROLS[control], "J:R"]
+    polar = names.pop() if rng.random() < 0.35 else None
+    contacts += [f"{polar}:N", f"{polar}:R"] if polar else []
+    if len(names) > 1 and rng.random() < 0.3:
+        lines.append(f"interlocked {names[0]} {names[1]}")
+        contacts += [f"{names[0]}:down", f"{names[1]}:caught"]
+    if rng.random() < 0.3:
+        lines.append(f"wire shared = {expression(rng, contacts, 1)}")
+        contacts.append("shared")
+    drawn = [name for name in [*names, polar] if name and rng.random() < 0.6] if rng.random() < 0.5 else []
+    for name in names:
+        lines.append(rng.choice(KINDS).format(name) + ("" if name in drawn else f" = {expression(rng, contacts)}"))
+    if polar:
+        feeds = f"N = {expression(rng, contacts, 1)}, R = {expression(rng, contacts, 1)}"
+        lines.append(f"polar {polar}: {'N, R' if polar in drawn else feeds}")
+    lines += drawing(rng, drawn, contacts) if drawn else []
+    claim = " or ".join(expression(rng, contacts, 1) for _ in range(3))
+    return "\n".join([*lines, f'invariant "claim": {claim}'])
+
+
+EDITS = [
+    (r" and (not )?\w+(?= and|\n)", ""),
+    (r"(?<== )(not )?\w+ and ", ""),
+    (r" or \w+(?=\))", ""),
+    (r"\bnot (?=\w+ and)", ""),
+    (r"(?<=\w) and (?=\w)", " or "),
+    (r"(?<=relay \w{3}) (?==|starts)", " slow pick "),
+    (r"(?<=relay \w{3}) (?==|starts)", " slow release "),
+    (r"(?<=relay \w{3}) (?==|starts)", " slow release 60 s "),
+    (r"relay(?= \w+ =)", "device"),
+    (r" starts up", ""),
+    (r"(?<=timer \w{3}) \d+ s", " 3 s"),
+    (r"(?<=TE \d\d s = )not \w+ and ", ""),
+    (r"\Z", "loss of shunt 5 s\n"),
+    (r"(?=switch 1 normal)", "stroke time 4 s\n"),
+    (r"(?=switch 1 normal)", "signal 2 restricting = 2:R and not 2AS and normal 1 and 1TP\ncall-on 2 into BT\n"),
+    (r"(?=switch 1 normal)", "overlap 2 needs CT\n"),
+    (r"(?<=\| )60 s", "90 s"),
+]
+
+
+def edited_plant(rng):
+    text = rng.choice([JUNCTION, JUNCTION, JUNCTION + ROWS, JUNCTION + ROWS, CROSSING, BLOCK])
+    for pattern, new in rng.sample(EDITS, rng.randint(1, 3)):
+        if matches := list(re.finditer(pattern, text)):
+            match = rng.choice(matches)
+            text = text[: match.start()] + new + text[match.end() :]
+    return text
+
+
+def random_plant(make, seed, write):
+    """Texts are drawn until one loads: a random drawing may be a short circuit."""
+    rng = random.Random(seed)
+    for _ in range(50):
+        try:
+            return verifier.load(write(make(rng)))
+        except verifier.InputError:
+            continue
+    raise AssertionError("no random plant loads")
+
+
+def walk_in_step(plant, rng, steps):
+    """The model and the simulator allow the same events, and see the same hazards, all along a random run."""
+    model, simulator = build(plant), Simulator(plant)
+    runner = Runner(model.system)
+    bits, state = runner.start, simulator.start
+    for _ in range(steps):
+        ours = {a.label: after for a in model.system.actions if (after := runner.after(a, bits)) is not None}
+        theirs = dict(simulator.successors(state))
+        marks = {event for event in (*ours, *theirs) if event.kind is Circuit.MARK}
+        crashes = {t.finale for t in model.system.hazards if t.finale and runner.holds(t.term, bits)}
+        assert crashes == {event for event, after in theirs.items() if after.crash}
+        assert set(ours) - crashes - marks == set(theirs) - crashes - marks
+        event = rng.choice(sorted(set(ours) - crashes))
+        bits, before, state = ours[event], state, simulator.step(state, event)
+        hazards = {property_of(t) for t in model.system.hazards if not t.finale and runner.holds(t.term, bits)}
+        dangers = {danger.property for danger in simulator.dangers(before, state)}
+        assert hazards <= dangers <= hazards | {Property.CIRCUITS_SETTLE}, event
+        if dangers:
+            bits, state = runner.start, simulator.start
+
+
+@pytest.mark.parametrize("make", [bare_circuits, edited_plant])
+@pytest.mark.parametrize("seed", range(100))
+def test_the_model_and_the_simulator_move_in_step(make, seed, write):
+    walk_in_step(random_plant(make, seed, write), random.Random(seed), 150)
+
+
+@pytest.mark.parametrize(
+    ("make", "seed"), [(bare_circuits, seed) for seed in range(120)] + [(edited_plant, seed) for seed in range(24)]
+)
+def test_the_verdict_is_that_of_an_exhaustive_search(make, seed, write):
+    plant = random_plant(make, seed + 1000, write)
+    simulator, states, report = Simulator(plant), [], report_on(plant)
+    found = violations(report)
+    for state, dangers in islice(explore(simulator, max_trains=2), MAX_STATES):
+        if dangers:
+            assert any(violation.trace for violation in found)
+            return
+        states.append(state)
+    assert len(states) < MAX_STATES
+    goals = [goal.subject.name for goal in build(plant).system.goals]
+    unusable = [name for name in goals if not any(simulator.logic.is_usable(state, name) for state in states)]
+    assert [violation.subjects for violation in found] == [(name,) for name in unusable]
+    assert report.verdict is (Verdict.VIOLATED if unusable else Verdict.PROVED)
+
+
+def unsettled_states(plant):
+    """Each reachable state in which the relays have not settled, with those that it leads to. No mark is used."""
+    simulator = Simulator(plant)
+    graph, queue = {simulator.start: None}, [simulator.start]
+    for state in queue:
+        graph[state] = {after for event, after in simulator.successors(state) if event.kind is not Circuit.MARK}
+        queue += [after for after in graph[state] if after not in graph]
+        graph |= {after: None for after in graph[state] if after not in graph}
+    return {state: afters for state, afters in graph.items() if not simulator.logic.is_settled(state)}
+
+
+def trapped(graph, stays):
+    """The largest set of states for which `stays` (any or all) of the next states are in the set too."""
+    inside = set(graph)
+    while (kept := {state for state in inside if stays(after in inside for after in graph[state])}) != inside:
+        inside = kept
+    return inside
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_circuits_that_cannot_settle_are_refuted_and_those_that_must_are_proved(seed, write):
+    plant = random_plant(lambda rng: bare_circuits(rng).rpartition("\n")[0], seed + 2000, write)
+    graph, report = unsettled_states(plant), report_on(plant)
+    if trapped(graph, all):
+        assert violated(report) == {"circuits-settle"}
+    elif not trapped(graph, any):
+        assert report.verdict is Verdict.PROVED
+    else:
+        assert report.verdict is Verdict.PROVED or violated(report) == {"circuits-settle"}

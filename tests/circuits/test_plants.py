@@ -1,0 +1,158 @@
+"""Circuits against a layout: each property proved, and refuted by a realistic mistake."""
+
+import pytest
+
+from tests.circuits.plants import BLOCK, CROSSING, JUNCTION, ROWS, line_of, steps, violated, violation, violations
+from tests.support import edited, with_cell
+from verifier.results import Verdict
+
+
+@pytest.mark.parametrize("text", [JUNCTION, JUNCTION + ROWS, CROSSING, BLOCK])
+def test_sound_plants_are_proved(check, text):
+    assert {result.verdict for result in check(text).results} == {Verdict.PROVED}
+
+
+def test_a_trace_names_each_contact_and_leaves_out_idle_relays(check):
+    text = edited(JUNCTION, "reverse = 1LS and", "reverse =") + "relay idle = 2HS\n"
+    result = violation(check(text), "approach-locked")
+    notes = {step.event: step.note for step in result.trace}
+    assert notes["2HS picks"] == "contact 2:R closes"
+    assert notes["2AS drops; signal 2 clears"] == "back contact of 2HS opens"
+    assert notes["2HS drops; signal 2 goes to stop"] in ("contact 1:N opens", "contact 2:R opens")
+    assert notes["switch 1 starts to move reverse"] == "contact 1:R closes"
+    assert not any(name in step for name in ("idle", "1LS", "1TP") for step in notes)
+    assert (line_of(text, result), result.fix) == ("switch 1 reverse = 1:R", "check the control of switch 1")
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "property", "fix"),
+    [
+        (JUNCTION, "TE 60 s", "TE 59 s", "approach-locked", "2TE runs 59 s, but a train may take 60 s to stop"),
+        (
+            JUNCTION,
+            "= not 2HS and not 2AS",
+            "= not 2AS",
+            "approach-locked",
+            "2TE can start before signal 2 goes to stop",
+        ),
+        (JUNCTION, "(2AS or clear AT or", "(2AS or clear BT or", "approach-locked", "check the control of 2AS"),
+        (JUNCTION, "1LS = 1TP and", "1LS =", "switch-locked", "check the control of switch 1, then of 1LS"),
+        (JUNCTION, " and clear CT", "", "signal-proves-route", "check the control of signal 2"),
+        (BLOCK, "BTP 5 s", "BTP 4 s", "signal-proves-route", "BTP runs 4 s, but a shunt may be lost 5 s"),
+        (BLOCK, "timer BTP 5 s", "relay BTP", "signal-proves-route", "check the control of 2HR"),
+    ],
+)
+def test_a_mistake_is_refuted_at_its_line(check, text, old, new, property, fix):
+    assert violation(check(edited(text, old, new)), property).fix.startswith(fix)
+
+
+def test_a_timer_that_was_running_already_does_not_bridge_a_loss_of_shunt(check):
+    text = edited(BLOCK, "timer BTP 5 s = clear BT", "timer T 5 s = occupied AT\nrelay BTP = T and clear BT")
+    assert "signal-proves-route" in violated(check(text))
+
+
+def test_a_break_that_a_timer_may_miss_is_not_counted_on(check):
+    """The timer runs while the signal is clear, and only a race of two relays is to restart it."""
+    pulse = "relay 2HSP = 2HS\ntimer 2TE 60 s = not 2AS and (2HS or not 2HSP)"
+    text = edited(JUNCTION, "timer 2TE 60 s = not 2HS and not 2AS", pulse)
+    text = edited(text, "or 2TE)", "or 2TE and not 2HSP)")
+    assert "approach-locked" in violated(check(text))
+    assert check(edited(text, "relay 2HSP", "relay 2HSP slow release")).verdict is Verdict.PROVED
+
+
+def test_a_clockwork_release_times_approach_locking(check):
+    release = "clockwork TR 60 s\nrelay TRS = not 2HS and not 2AS and (TRS or TR:wound)\nwire 2TE = TRS and TR:N"
+    text = edited(JUNCTION, "timer 2TE 60 s = not 2HS and not 2AS", release)
+    assert "approach-locked" in violated(check(text))
+    assert check(edited(text, "= 2:R and", "= 2:R and TR:N and")).verdict is Verdict.PROVED
+
+
+TIMED_STROKE = edited(
+    JUNCTION,
+    "relay 2HS = 2:R and 1TP and (1:N and normal 1 or 1:R and reverse 1)",
+    """\
+relay 1S = 1:R and (1S or not normal 1)
+timer 1RT 6 s = 1S and not normal 1
+relay 2HS = 2:R and 1TP and (1:N and normal 1 or 1:R and 1RT and not 1X)
+relay 1X = not normal 1 and (1X or 1:N)
+stroke time 6 s""",
+).replace("or reverse 1 and clear CT", "or 1RT and clear CT")
+
+
+def test_a_timer_stands_for_detection_only_while_the_switch_cannot_stick(check):
+    report = check(TIMED_STROKE)
+    assert report.verdict is Verdict.PROVED
+    assert "a switch machine that has started completes its stroke within 6 s" in report.assumptions
+    for text in (TIMED_STROKE + "switch 1 sticks\n", edited(TIMED_STROKE, "stroke time 6 s", "")):
+        assert "while switch 1 is moving" in violation(check(text), "signal-proves-route").message
+
+
+def test_a_switch_that_sticks_does_no_harm_where_it_is_detected(check):
+    assert check(JUNCTION + "stroke time 5 s\nswitch 1 sticks\n").verdict is Verdict.PROVED
+
+
+def test_a_hand_throw_switch_needs_its_electric_lock(check):
+    text = JUNCTION.partition("switch 1 normal =")[0] + "hand-throw 1\n"
+    assert "switch 1" in violations(check(text))[0].message
+    assert check(text + "switch 1 unlocked = 1LS\n").verdict is Verdict.PROVED
+
+
+def test_a_restricting_aspect_into_occupied_track_needs_its_exemption(check):
+    text = JUNCTION + "signal 2 restricting = 2HS and not 2AS and normal 1 and occupied BT\n"
+    assert "shows a restricting aspect while BT is occupied" in violation(check(text), "signal-proves-route").message
+    assert check(text + "call-on 2 into BT\n").verdict is Verdict.PROVED
+
+
+def test_crossing_relays_exclude_each_other_in_the_stated_polarity(check):
+    result = violation(check(edited(CROSSING, "not NSXR, not EWXR", "NSXR, EWXR")), "crossing-exclusive")
+    assert (result.message, steps(result)) == ("NSXR is up and EWXR is up together", ["the plant is at rest"])
+    text = edited(CROSSING, "and NSXR and not 4HS", "and not 4HS")
+    result = violation(check(edited(text, "and clear ET", "and NSXR and clear ET")), "crossing-exclusive")
+    assert result.message == "NSXR is down and EWXR is down together"
+
+
+def test_a_signal_that_can_never_clear_is_reported(check):
+    text = edited(JUNCTION, "proceed = 2HS and not 2AS", "proceed = 2HS and 2AS")
+    result = violation(check(text), "route-usable")
+    assert result.message == "signal 2 can never clear"
+    assert line_of(text, result).startswith("signal 2 proceed")
+
+
+def test_a_fixed_signal_need_not_clear(check):
+    text = JUNCTION + "signal 3 at b into 1T\nsignal 3 fixed\n"
+    assert check(text).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "message"),
+    [
+        ("clear", "1T BT CT", "2 clears for route 2-east while CT is occupied"),
+        ("time", "90 s", "switch 1 is not normal before the time locking of route 2-east has run"),
+        ("approach", "", "switch 1 is not normal before the time locking of route 2-east has run"),
+    ],
+)
+def test_a_row_that_the_circuits_do_not_enforce_is_named(check, column, value, message):
+    text = with_cell(JUNCTION + ROWS, "2-east", column, value)
+    result = violation(check(text), "table-enforced")
+    assert result.message == message
+    assert line_of(text, result).startswith("| 2-east")
+
+
+def test_a_signal_may_clear_only_for_its_rows(check):
+    result = violation(check(JUNCTION + ROWS.rpartition("| 2-branch")[0]), "table-enforced")
+    assert result.message == "2 clears over track that is none of its routes, 2-east"
+
+
+def test_listed_conflicts_are_enforced(check):
+    text = JUNCTION + "section PT track p q\nsection QT track q r\nboundary p\nexit r\nsignal 4 at q into QT\n"
+    text += "lever 4 positions N R\nrelay 4HR = 4:R and clear QT and 2AS and not 2HS\nsignal 4 proceed = 4HR\n"
+    text += """\
+routes
+| route    | from | to     | switches | clear | conflicts |
+| 2-east   | 2    | east   | 1        | 1T BT | 4-r       |
+| 2-branch | 2    | branch | (1)      | 1T CT |           |
+| 4-r      | 4    | r      |          | QT    | 2-east    |
+"""
+    assert check(text).verdict is Verdict.PROVED
+    result = violation(check(edited(text, " and 2AS and not 2HS\n", "\n")), "table-enforced")
+    assert result.message == "route 2-east is signalled while 4-r is signalled"
