@@ -58,7 +58,8 @@ end
         ),
         (
             "B -- coil X -- C",
-            "1:1: no statement starts with `B`. Wiring stands under a line `circuit NAME`, with spaces around each `--`.",
+            "1:1: no statement starts with `B`. "
+            "Wiring stands under a line `circuit NAME`, with spaces around each `--`.",
         ),
         ("use stik(1, 2)\n" + STICK, "1:5: there is no template stik. Did you mean stick?"),
         ("use stick(1)\n" + STICK, "1:1: template stick takes (S, lever), but is given 1"),

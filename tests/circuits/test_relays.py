@@ -149,6 +149,7 @@ def test_a_circuit_that_buzzes_is_reported_with_its_loop(check):
         ("relay A slow pick slow release = not A", False),
         ("wire w = not A\nrelay A = w", False),
         ("polar A: N = A:R, R = A:N", False),
+        ("relay A = A:down\ntimer B 1 s = always\ninterlocked A B", False),
         ("relay A = not B\nrelay B = not A", True),
         ("timer A 1 s = not A", True),
         ("relay A = not A and not S\nrelay S = always", True),

@@ -126,7 +126,8 @@ class Network:
         if item not in self.reads(item):
             return False
         backs = (atom for feed in self.feeds[item] for atom in _negated(feed))
-        return item.name in self.circuits.polar or any(Item.of(atom) == item for atom in backs)
+        is_plain = item.name not in self.circuits.polar and item.name not in self.circuits.other_side
+        return not is_plain or any(Item.of(atom) == item for atom in backs)
 
     def behind(self, items: Iterable[Item], through: Callable[[Item], bool] = bool) -> list[Item]:
         """The items and all that they read, nearest first."""

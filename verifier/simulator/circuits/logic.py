@@ -189,6 +189,8 @@ class CircuitLogic(Logic):
         yield from Rows(self.plant, room).dangers()
 
     def is_usable(self, state: State, name: str) -> bool:
+        if not self.is_settled(state):
+            return False
         if name in self.routes:
             return Rows(self.plant, self.room(state)).is_given(self.routes[name])
         return any(signal == name for signal, _ in self.aspects(state))
