@@ -50,10 +50,7 @@ class Store:
 
     def keep(self, plant: Path, certificate: Certificate) -> None:
         path, content = self.path_for(plant), render(certificate).encode()
-        with suppress(InputError):
-            if read_bytes(path, limit=MAX_BYTES).replace(b"\r\n", b"\n") == content:
-                content = b""
-        if content:
+        if not _holds(path, content):
             write_atomically(path, content)
         with suppress(OSError):
             self.stale_path_for(plant).unlink()
@@ -65,6 +62,13 @@ class Store:
             return path.replace(self.stale_path_for(plant)) if os.path.isfile(path) else None
         except OSError as error:
             raise InputError(Problem(Place(str(path)), f"cannot withdraw the certificate: {error.strerror}")) from None
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return read_bytes(path, limit=MAX_BYTES).replace(b"\r\n", b"\n") == content
+    except InputError:
+        return False
 
 
 def read(path: Path) -> Certificate:
