@@ -117,6 +117,7 @@ class _Examination:
                     learned[outcome.group] = outcome.invariant
                     findings.excluded.add(outcome.group)
                 else:
+                    findings.met.add(outcome.target.group)
                     found, cause = self.faults.explain(outcome.target, outcome.run, self.suspects)
                     violations[outcome.target.group] = self.faults.violation(found, cause)
                     findings.violations = _once_per_cause([violations[group] for group in order if group in violations])

@@ -14,6 +14,7 @@ from verifier.plant.scope import Scope
 from verifier.results import Report, Result, Verdict
 
 UNFINISHED = "not decided"
+_FEW_CELLS = 5
 
 
 @dataclass
@@ -28,6 +29,8 @@ class Findings:
     """Groups of hazards that no run meets as its first."""
     reached: set[str] = field(default_factory=set)
     """Goals for which the simulator has confirmed a run."""
+    met: set[str] = field(default_factory=set)
+    """Groups of hazards that a run meets. Those of one cause are shown as one violation."""
     violations: list[Result] = field(default_factory=list)
     is_safe: bool = False
     stopped_early: bool = False
@@ -42,7 +45,12 @@ class Findings:
         return Report(self.plant.name, self.plant.file, tuple(results), assumptions, tuple(warnings), self.invariant)
 
     def _omissions(self) -> Iterator[Problem]:
-        for place, faults in grouped((omission.place, omission.fault) for omission in self.harmless).items():
+        singly, covered = self.harmless, [omission for omission in self.harmless if omission.covered]
+        if len({omission.place for omission in covered}) > _FEW_CELLS:
+            singly = [omission for omission in self.harmless if not omission.covered]
+            more = f"{len(covered) - 1:,} more omissions that other locking makes up for"
+            yield Problem(covered[0].place, f"{covered[0].fault} (and {more}); this leads to no hazard")
+        for place, faults in grouped((omission.place, omission.fault) for omission in singly).items():
             more = f" (and {len(faults) - 1} more in this cell)" if faults[1:] else ""
             yield Problem(place, f"{faults[0]}{more}; this leads to no hazard")
 
@@ -72,11 +80,13 @@ class Findings:
             return (Verdict.PROVED, "") if is_shown else (Verdict.UNDECIDED, UNFINISHED)
         if self.stopped_early or (self.violations and groups(self.goals)):
             return Verdict.NOT_CHECKED, "mend the violations, then verify again"
+        if groups(self.hazards) & self.met:
+            return Verdict.NOT_CHECKED, "fails too, for a cause shown above"
         if self.violations and is_shown:
             return (
                 Verdict.NOT_CHECKED,
                 "holds in every run up to its first hazard; mend the violations, then verify again",
             )
-        return Verdict.UNDECIDED, f"{UNFINISHED}, but never the first hazard of a run" if is_shown and groups(
-            self.hazards
-        ) else UNFINISHED
+        if is_shown and groups(self.hazards):
+            return Verdict.UNDECIDED, f"{UNFINISHED}, but never the first hazard of a run"
+        return Verdict.UNDECIDED, UNFINISHED

@@ -49,18 +49,12 @@ def _add_table(scope: Scope, plant: Plant, table: Table) -> None:
         scope.assumptions.append(
             "trains stop at once when a signal is restored: there is no approach or time locking"
         )
-    twice = {
-        route.name: repeated
-        for route in table.routes
-        if (repeated := [s for s in dict.fromkeys(route.clear) if route.clear.count(s) > 1]) or plant.loops[route.name]
-    }
-    for name, repeated in twice.items():
-        sections = repeated or [loop.ways[0].section for loop in plant.loops[name]]
-        message = (
-            f"route {name} passes {listing(sections)} twice: a train longer than that loop would meet its own tail"
-        )
+    looping = {name: loops for name, loops in plant.loops.items() if loops}
+    for name, loops in looping.items():
+        sections = listing(dict.fromkeys(loop.ways[0].section for loop in loops))
+        message = f"route {name} passes {sections} twice: a train longer than that loop would meet its own tail"
         scope.warnings.append(Problem(table.route[name].origin.of(Column.CLEAR), message))
-    if twice:
+    if looping:
         scope.assumptions.append("on a route that passes a section twice, a train is shorter than the loop")
 
 

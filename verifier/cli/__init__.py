@@ -1,6 +1,6 @@
 """The `dogchart` command. Each subcommand has a module of its name, imported when it is asked for."""
 
-import importlib.util
+import importlib
 import io
 import os
 import sys
@@ -11,8 +11,7 @@ import click
 from verifier.cli.exits import Exit
 from verifier.plant.place import InputError
 
-_NAMES = ("verify", "init", "draw", "derive", "convert", "recheck", "export", "mutate")
-_COMMANDS = tuple(name for name in _NAMES if importlib.util.find_spec(f"verifier.cli.{name}"))
+_COMMANDS = ("verify", "init", "draw", "derive", "convert", "recheck", "export", "mutate")
 
 
 class _Commands(click.Group):

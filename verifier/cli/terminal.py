@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import click
 
+from verifier.report.legible import legible
 from verifier.report.text import Line
 
 
@@ -31,4 +32,4 @@ def progress(subject: str) -> Iterator[Callable[[str], None] | None]:
 
     # No refresh thread: this process is about to fork.
     with Live(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as live:
-        yield lambda doing: live.update(Text(f"{subject}: {doing} ...", "dim"), refresh=True)
+        yield lambda doing: live.update(Text(legible(f"{subject}: {doing} ..."), "dim"), refresh=True)

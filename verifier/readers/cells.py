@@ -38,9 +38,8 @@ def items(cell: Cell) -> list[Item]:
     found: list[Item] = []
     words = _words(cell)
     for text, word in words:
-        if found and (text == "when" or (text == "and" and found[-1].when)):
-            if (following := next(words, None)) is None:
-                raise InputError(Problem(word.place, f"expected a switch after `{text}`"))
+        joins = found and (text == "when" or (text == "and" and found[-1].when))
+        if joins and (following := next(words, None)):
             found[-1] = Item(found[-1].word, (*found[-1].when, following[1]))
         else:
             found.append(Item(word))

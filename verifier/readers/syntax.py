@@ -132,14 +132,15 @@ def _explain(error: UnexpectedInput, place: Place, lines: list[str]) -> Problem:
     if unclosed := _unclosed_bracket(lines[: place.line], place, at_end=_found(error) == "the end"):
         return unclosed
     if isinstance(error, UnexpectedCharacters):
+        if lines[place.line - 1].lstrip().startswith("|"):
+            return _stray_row(place)
         if error.char == '"':
             return Problem(place, "this quotation mark is never closed")
         return Problem(place, f"unexpected character {error.char!r}. A name that holds it needs quotes.")
     if not isinstance(error, UnexpectedToken):
         return Problem(place, "the file ends in the middle of a statement")
-    if error.token.type == "ROW":
-        row = Place(place.file, place.line + error.token.count("\n"), 1)
-        return Problem(row, "this row belongs to no table. A route table starts with the line `routes`.")
+    if error.token.type == "ROW":  # It starts with the line end before it.
+        return _stray_row(Place(place.file, place.line + error.token.count("\n"), 1))
     expected = sorted({_describe(name) for name in error.accepts or error.expected})
     keywords = [word.strip("`") for word in expected if word.startswith("`")]
     hint = suggest(str(error.token), keywords) if error.token.type != "_NL" else ""
@@ -150,6 +151,10 @@ def _explain(error: UnexpectedInput, place: Place, lines: list[str]) -> Problem:
             hint = " Wiring stands under a line `circuit NAME`, with spaces around each `--`."
         return Problem(place, f"no statement starts with {_found(error)}.{hint}")
     return Problem(place, f"expected {' or '.join(expected)}, but found {_found(error)}.{hint}")
+
+
+def _stray_row(place: Place) -> Problem:
+    return Problem(place, "this row belongs to no table. A route table starts with the line `routes`.")
 
 
 def _unclosed_bracket(lines: list[str], place: Place, *, at_end: bool) -> Problem | None:

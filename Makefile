@@ -1,0 +1,36 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+PLANT ?= tables/
+
+.PHONY: verify test benchmark proofs clean
+
+verify: .venv/ready
+	.venv/bin/dogchart verify $(PLANT)
+
+test: .venv-dev/ready
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
+	.venv-dev/bin/pytest -n auto
+	.venv-dev/bin/dogchart verify tables/
+	.venv-dev/bin/dogchart recheck tables/ --proofs proofs/
+
+benchmark: .venv-dev/ready
+	.venv-dev/bin/python -m benchmarks
+
+proofs: .venv/ready
+	.venv/bin/dogchart verify tables/ --proofs proofs/
+
+clean:
+	rm -rf .venv .venv-dev
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --editable .
+	touch $@
+
+.venv-dev/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/pip install --quiet --editable '.[dev]'
+	touch $@

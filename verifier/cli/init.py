@@ -1,0 +1,27 @@
+"""`dogchart init`."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import click
+
+from verifier.plant.place import InputError, Place, Problem
+from verifier.writing import write_atomically
+
+
+@click.command()
+@click.argument("file", default="plant.ixl", type=click.Path(path_type=Path))
+def init(file: Path) -> None:
+    """Writes a small commented plant to start from.
+
+    FILE is plant.ixl unless given. A file that exists is left alone.
+
+    \b
+    Example:
+      dogchart init elm.ixl && dogchart verify elm.ixl
+    """
+    file = file / "plant.ixl" if file.is_dir() else file
+    if file.exists():
+        raise InputError(Problem(Place(str(file)), "the file exists already: give another name"))
+    write_atomically(file, files(__package__).joinpath("starter.ixl").read_text(encoding="utf-8"))
+    click.echo(f"Wrote {file}. Prove it with: dogchart verify {file}")
