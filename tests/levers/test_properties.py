@@ -33,7 +33,7 @@ MISTAKES = [
     ("crossing", "| (4) ", "| ", "signal-proves-route", "add (4) to the locks of lever 2"),
     ("single line", "| (5) ", "| ", "traffic-locked", "add (5) to the locks of lever 2"),
     ("single line", "| AT BT    |\n", "| AT |\n", "traffic-locked", "add BT under `detector` for lever 5"),
-    ("siding", "| 2     | 3 ", "| 2 | ", "switch-locked", "add 3 to the locks of lever 2"),
+    ("siding", "| 2     | 3 ", "| 2 | ", "signal-proves-route", "add 3 to the locks of lever 2"),
     ("flank", "1 5 6", "1 6", "flank-protected", "add 5 to the locks of lever 2"),
     ("flank", "| 1T GT", "| 1T", "fouling-clear", "add GT under `clear` for lever 2"),
     ("platform", "| AT PT", "| AT", "signal-proves-route", "add PT under `clear` for lever 1"),
