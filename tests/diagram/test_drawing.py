@@ -162,3 +162,8 @@ def test_a_long_line_needs_no_recursion(write):
     places = [at(drawing, f"n{n}") for n in range(count + 1)]
     assert all(one.x < other.x and one.y == other.y for one, other in itertools.pairwise(places))
     assert drawing.bounds.bottom - drawing.bounds.top < 4 * ROW
+
+
+def test_the_diamond_of_a_wide_scissors_crossover_is_halfway(drawn):
+    drawing = drawn(layouts.SCISSORS + "draw a0 row 0\ndraw b0 row 4\n")
+    assert drawing.middle(drawing.layout.piece["X"]).y == 2 * ROW

@@ -17,7 +17,7 @@ from verifier.plant.layout import grouped
 ROW = 16
 """Steps of height from one track to the next."""
 
-NORMAL_PULL, REVERSE_PULL, CROSSING_PULL, TURN_PULL, HINT_PULL = 24, 4, 4, 2, 10_000
+NORMAL_PULL, REVERSE_PULL, CROSSING_PULL, TURN_PULL, CENTRE_PULL, HINT_PULL = 24, 4, 4, 2, 1, 10_000
 """How hard each wants to stay level with its junction, or where it was put."""
 
 Heights = Mapping[Hashable, int]
@@ -42,6 +42,17 @@ class Rows:
         return links
 
     def heights(self, links: Links) -> Heights:
+        """The diamond of a scissors crossover could lie at any height, and is put halfway."""
+        springs = self.springs(links)
+        heights = springs.solve()
+        saltires = [e for e in self.level_road if self.is_saltire(e) and all(s in links for s in e.strands)]
+        for saltire in saltires:
+            ends = (link.tail if link.head is saltire else link.head for link in saltire.strands)
+            _, upper, lower, _ = sorted(ends, key=heights.__getitem__)
+            springs.near(upper, saltire, (heights[lower] - heights[upper]) // ROW * ROW // 2, CENTRE_PULL)
+        return springs.solve() if saltires else heights
+
+    def springs(self, links: Links) -> Springs:
         springs = Springs()
         for strand in self.weave.strands:
             springs.point(strand)
@@ -61,7 +72,7 @@ class Rows:
             springs.apart(upper_end, lower_end, abs(fall))
             springs.apart(upper_end, link, 1, int(not self.is_saltire(upper_end)))
             springs.apart(link, lower_end, 1, int(self.is_saltire(upper_end)))
-        return springs.solve()
+        return springs
 
     def is_saltire(self, event: Event) -> bool:
         """Whether both roads of a crossing are diagonal, as in a scissors crossover."""

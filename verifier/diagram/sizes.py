@@ -71,11 +71,17 @@ class Needs:
                 reach = max(reach, SIGNAL_REACH if other is piece else text_width(name) + 6)
         return reach
 
+    def is_double(self, node: str) -> bool:
+        """Whether a node has a signal each way, and so one on each side of the track."""
+        return all(Joint(node, piece.name) in self.layout.signal_at for piece in self.layout.nodes[node])
+
     def plain(self, piece: Piece) -> float:
         one, other = (self.reach(node, piece) for node in piece.nodes)
         name = self.name_width(piece)
         if piece.kind is Kind.DERAIL:
             return one + other + max(name, self.piece_width(piece), 2 * BLADE) + 16
+        if all(self.is_double(node) for node in piece.nodes):
+            return one + name + other + 20
         return max(name + max(one, other) + 20, 48 if name else 28)
 
     def arm(self, node: str, piece: Piece) -> float:
@@ -83,5 +89,6 @@ class Needs:
         label = max(self.name_width(piece), self.piece_width(piece))
         reach = self.reach(node, piece)
         if piece.kind is Kind.SWITCH and node == piece.nodes[0]:
-            return max(BLADE + 12, label / 2 + 4 + reach, self.name_width(piece) + 8)
+            name = self.name_width(piece)
+            return max(BLADE + 12, label / 2 + 4 + reach, name + 8 + reach * self.is_double(node))
         return COLUMN / 2 + reach

@@ -102,12 +102,13 @@ class Tracer:
         return [first + place for place in itertools.accumulate(gaps[:-1])]
 
     def stretching(self, strand: Strand) -> list[int]:
-        """The gaps that take up spare length: the one at an end of the track, or else all plain track."""
+        """The gaps that take up spare length: the one at an end of the track, plain track, or a turn."""
         nodes, layout = self.weave.nodes[strand], self.weave.layout
         derails = {frozenset(piece.nodes) for piece in strand.run.pieces if piece.moves}
         pairs = dict(enumerate(map(frozenset, itertools.pairwise(nodes)), 1))
         plain = [index for index, pair in pairs.items() if pair not in derails]
-        return [index for index in plain if any(node in layout.end for node in pairs[index])] or plain
+        turns = [gap for gap, end in ((0, strand.tail), (len(nodes), strand.head)) if end.shape is Shape.TURN]
+        return [index for index in plain if any(node in layout.end for node in pairs[index])] or plain or turns
 
 
 def _junction(strand: Strand, at_tail: bool) -> Piece | None:
