@@ -63,7 +63,7 @@ def _is_main(network: Network, run: Run) -> bool:
 def _cost(network: Network, stacking: Stacking) -> float:
     shut_in = sum(strand.stub for strand in stacking.sweep.strands) - len(stacking.open)
     return (
-        FLYOVER * stacking.flyovers + TURN * _turns(network, stacking) + SHUT_IN * shut_in + stacking.sweep.length / 8
+        FLYOVER * stacking.flyovers + TURN * _turns(network, stacking) + SHUT_IN * shut_in + stacking.sweep.length / 4
     )
 
 
@@ -93,11 +93,21 @@ def _varied(network: Network, bearing: Bearing, current: Stacking, chance: rando
     if roll < 0.55:
         delay = chance.gauss(0, length / 4)
         return replace(bearing, delays=_with(bearing.delays, chance.randrange(count), delay))
+    if roll < 0.62:
+        return replace(bearing, flipped=bearing.flipped ^ _fold(network, current, chance))
     return replace(bearing, flipped=bearing.flipped ^ _patch(network, turning, chance))
 
 
 def _with(values: tuple[float, ...], index: int, value: float) -> tuple[float, ...]:
     return (*values[:index], value, *values[index + 1 :])
+
+
+def _fold(network: Network, current: Stacking, chance: random.Random) -> frozenset[int]:
+    """The roads to the right of some line: to flip them moves them to the far side of an oval."""
+    order = [event.piece.name for event in current.sweep.events if event.piece]
+    beyond = set(order[chance.randrange(len(order)) :])
+    junctions = (number for number, piece in enumerate(network.junctions) if piece.name in beyond)
+    return frozenset(2 * junction + road for junction in junctions for road in (0, 1))
 
 
 def _patch(network: Network, turning: list[int], chance: random.Random) -> frozenset[int]:
