@@ -29,6 +29,17 @@ class Rows:
     def __init__(self, weave: Weave) -> None:
         self.weave = weave
         self.level_road = _level_roads(weave)
+        heights = self.heights({})
+        self.level_road |= {event: None for event in self.level_road if self.is_ledge(event, heights)}
+
+    def is_ledge(self, crossing: Event, heights: Heights) -> bool:
+        """Whether a crossing's level road is only a break in a diagonal, which might as well run on."""
+        road = self.level_road[crossing]
+        if road is None or not all(map(self.weave.is_bare, crossing.strands)):
+            return False
+        before, after = crossing.left[road], crossing.right[road]
+        fall = 1 if before is self.weave.cuts[crossing].left[0] else -1
+        return fall * heights[before.tail] < fall * heights[crossing] < fall * heights[after.head]
 
     def links(self) -> dict[Strand, int]:
         """The bare strands that only climb or only fall when each is given a row."""

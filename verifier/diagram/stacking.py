@@ -16,6 +16,9 @@ from verifier.diagram.sweep import Event, Shape, Strand, Sweep
 MOST_AT_MARGIN = 48
 """With more ends than this, a row for each would make the drawing too tall."""
 
+LOOK_AHEAD = 4
+"""A stub that does not reach the margin keeps out of the way of so many events, if it can."""
+
 
 class Move(NamedTuple):
     """An event whose strands begin at `position` from the top. With no event, a flyover swaps two strands."""
@@ -47,13 +50,26 @@ def stack(sweep: Sweep) -> Stacking:
             order.choices.tie(*tie)
         passing += [strand for strand in event.right if not strand.stub]
     stubs = [strand for strand in sweep.strands if strand.stub]
-    stubs.sort(key=lambda strand: (not strand.run.signalled, strand.run.written))
-    opened = [stub for stub in stubs if len(stubs) <= MOST_AT_MARGIN and order.open(stub, sweep.events)]
+    ahead = {stub: _to_margin(stub, sweep.events) for stub in stubs}
+    stubs.sort(key=lambda stub: (not stub.run.signalled, len(ahead[stub])))
+    opened = [stub for stub in stubs if len(stubs) <= MOST_AT_MARGIN and order.lead(stub, ahead[stub])]
+    for stub in stubs:
+        for event in ahead[stub][:LOOK_AHEAD] if stub not in opened else ():
+            if not order.lead(stub, [event]):
+                break
+    stubs.sort(key=lambda stub: stub.run.written)
     order.follow_hints(sweep.strands)
     stacker = _Stacker(order, _heights(sweep))
     for event in with_ends(sweep.events, stubs, opened):
         stacker.take(event)
     return Stacking(sweep, stacker.moves, opened)
+
+
+def _to_margin(stub: Strand, events: list[Event]) -> list[Event]:
+    """The events between a stub's junction and the margin, nearest first."""
+    if stub.tail.shape is not Shape.END:
+        return events[events.index(stub.tail) + 1 :]
+    return [] if stub.head.shape is Shape.END else events[: events.index(stub.head)][::-1]
 
 
 def with_ends(events: list[Event], stubs: list[Strand], opened: list[Strand]) -> list[Event]:
@@ -109,12 +125,8 @@ class _Order:
         first, *others = event.strands
         return (self.same((strand, first), (strand, other)) for other in others)
 
-    def open(self, stub: Strand, events: list[Event]) -> bool:
-        """Leads a stub past every event between it and the margin, if that crosses nothing."""
-        if stub.tail.shape is not Shape.END:
-            events = events[events.index(stub.tail) + 1 :]
-        elif stub.head.shape is not Shape.END:
-            events = events[: events.index(stub.head)][::-1]
+    def lead(self, stub: Strand, events: list[Event]) -> bool:
+        """Leads a stub past these events, if that crosses nothing."""
         return self.choices.tie_all(tie for event in events for tie in self.passes(stub, event))
 
     def follow_hints(self, strands: list[Strand]) -> None:

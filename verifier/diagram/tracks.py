@@ -107,8 +107,10 @@ class Tracer:
         derails = {frozenset(piece.nodes) for piece in strand.run.pieces if piece.moves}
         pairs = dict(enumerate(map(frozenset, itertools.pairwise(nodes)), 1))
         plain = [index for index, pair in pairs.items() if pair not in derails]
-        turns = [gap for gap, end in ((0, strand.tail), (len(nodes), strand.head)) if end.shape is Shape.TURN]
-        return [index for index in plain if any(node in layout.end for node in pairs[index])] or plain or turns
+        at_end = [index for index in plain if any(node in layout.end for node in pairs[index])]
+        outer = {0: strand.tail.shape, len(nodes): strand.head.shape}
+        turns = [gap for gap in outer if outer[gap] is Shape.TURN]
+        return at_end or plain or turns or [gap for gap in outer if outer[gap] is not Shape.END]
 
 
 def _junction(strand: Strand, at_tail: bool) -> Piece | None:
