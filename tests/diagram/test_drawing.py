@@ -167,3 +167,9 @@ def test_a_long_line_needs_no_recursion(write):
 def test_the_diamond_of_a_wide_scissors_crossover_is_halfway(drawn):
     drawing = drawn(layouts.SCISSORS + "draw a0 row 0\ndraw b0 row 4\n")
     assert drawing.middle(drawing.layout.piece["X"]).y == 2 * ROW
+
+
+def test_crossovers_fit_between_tracks_that_are_hinted_to_be_neighbours(drawn):
+    rows = {"a0": 1, "a4": 1, "b0": 0, "b4": 0}
+    drawing = drawn(layouts.SCISSORS + "".join(f"draw {node} row {row}\n" for node, row in rows.items()))
+    assert [at(drawing, node).y for node in ("b0", "b2", "b4", "a0", "a2", "a4")] == [0] * 3 + [ROW] * 3

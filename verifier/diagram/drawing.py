@@ -6,7 +6,7 @@ Each connected part goes through these stages, and the parts are set one below a
     sweep     a direction for each run, and events from left to right
     stacking  which strand is above which (`search` repeats these two, for layouts with loops)
     weave     flyovers made, and nodes shared out
-    rows      heights
+    rows      heights (`tidying` repeats these three, where track ends inside the drawing)
     columns   places from left to right
     tracks    a line for each piece
 """
@@ -21,7 +21,7 @@ from verifier.diagram.labels import Label, Labeller
 from verifier.diagram.network import Network, networks
 from verifier.diagram.page import Page
 from verifier.diagram.rows import ROW, Rows
-from verifier.diagram.search import arrange
+from verifier.diagram.search import find_bearing
 from verifier.diagram.sizes import (
     BLADE,
     END_MARK,
@@ -32,8 +32,8 @@ from verifier.diagram.sizes import (
     STEP_DOWN,
     Needs,
 )
+from verifier.diagram.tidying import tidiest
 from verifier.diagram.tracks import Flyover, Tracer, Tracks
-from verifier.diagram.weave import weave
 from verifier.plant.layout import Joint, Kind, Layout, Lie, Piece, Way, grouped
 
 MARGIN = 16
@@ -151,8 +151,8 @@ def _hinted_row(network: Network) -> float:
 
 def _settle(network: Network, needs: Needs) -> tuple[Rows, Columns]:
     """A link that cannot be one diagonal is made longer, and if that fails it gets a row of its own."""
-    rows = Rows(weave(network.layout, arrange(network)))
-    links = rows.links()
+    rows = tidiest(network, find_bearing(network))
+    links = dict(rows.links)
     while True:
         columns = Columns(rows.weave, rows.heights(links), links, needs)
         if not (kinked := columns.kinked()):

@@ -17,7 +17,7 @@ from verifier.plant.layout import grouped
 ROW = 16
 """Steps of height from one track to the next."""
 
-NORMAL_PULL, REVERSE_PULL, CROSSING_PULL, TURN_PULL, CENTRE_PULL, HINT_PULL = 24, 4, 4, 2, 1, 10_000
+NORMAL_PULL, REVERSE_PULL, CROSSING_PULL, TURN_PULL, CENTRE_PULL, HINT_PULL = 32, 4, 1, 2, 1, 10_000
 """How hard each wants to stay level with its junction, or where it was put."""
 
 Heights = Mapping[Hashable, int]
@@ -29,8 +29,15 @@ class Rows:
     def __init__(self, weave: Weave) -> None:
         self.weave = weave
         self.level_road = _level_roads(weave)
-        heights = self.heights({})
-        self.level_road |= {event: None for event in self.level_road if self.is_ledge(event, heights)}
+        heights = self.rough_heights()
+        if ledges := [event for event in self.level_road if self.is_ledge(event, heights)]:
+            self.level_road |= dict.fromkeys(ledges)
+            heights = self.rough_heights()
+        self.links: Links = self.find_links(heights)
+
+    def rough_heights(self) -> Heights:
+        """With no links yet, every crossover takes a row, so hinted rows are spread to leave room."""
+        return self.springs({}, spread=8).solve()
 
     def is_ledge(self, crossing: Event, heights: Heights) -> bool:
         """Whether a crossing's level road is only a break in a diagonal, which might as well run on."""
@@ -41,9 +48,8 @@ class Rows:
         fall = 1 if before is self.weave.cuts[crossing].left[0] else -1
         return fall * heights[before.tail] < fall * heights[crossing] < fall * heights[after.head]
 
-    def links(self) -> dict[Strand, int]:
+    def find_links(self, heights: Heights) -> dict[Strand, int]:
         """The bare strands that only climb or only fall when each is given a row."""
-        heights = self.heights({})
         links = {}
         for strand in filter(self.weave.is_bare, self.weave.strands):
             first, second = heights[strand] - heights[strand.tail], heights[strand.head] - heights[strand]
@@ -63,13 +69,12 @@ class Rows:
             springs.near(upper, saltire, (heights[lower] - heights[upper]) // ROW * ROW // 2, CENTRE_PULL)
         return springs.solve() if saltires else heights
 
-    def springs(self, links: Links) -> Springs:
+    def springs(self, links: Links, spread: int = 1) -> Springs:
         springs = Springs()
         for strand in self.weave.strands:
             springs.point(strand)
-            for hint in strand.run.hints:
-                if hint.node in self.weave.nodes[strand]:
-                    springs.near("top", strand, hint.row * ROW, HINT_PULL)
+        for strand, hint in self.weave.hinted:
+            springs.near("top", strand, hint.row * spread * ROW, HINT_PULL)
         for event, cut in self.weave.cuts.items():
             self.keep_order(springs, cut, links)
             if event.shape is Shape.TURN:

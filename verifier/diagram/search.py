@@ -22,14 +22,14 @@ MOST_WORK = 600_000
 """The most tries, times the pairs of an event and a strand that one try looks at."""
 
 
-def arrange(network: Network) -> Stacking:
-    bearing = _first_bearing(network)
-    best = current = stack(sweep(network, bearing))
-    least = cost = _cost(network, best)
+def find_bearing(network: Network) -> Bearing:
+    best = bearing = _first_bearing(network)
+    current = stack(sweep(network, bearing))
+    least = cost = _cost(network, current)
     chance = random.Random(0)
-    tries = min(TRIES_PER_JUNCTION * len(network.junctions), MOST_WORK // _work(best))
+    tries = min(TRIES_PER_JUNCTION * len(network.junctions), MOST_WORK // _work(current))
     for done in range(tries):
-        if not best.flyovers and not _turns(network, best):
+        if cost == least and not current.flyovers and not _turns(network, current):
             break
         varied = _varied(network, bearing, current, chance)
         tried = stack(sweep(network, varied))
@@ -37,7 +37,7 @@ def arrange(network: Network) -> Stacking:
         if price <= cost - heat * math.log(1 - chance.random()):
             bearing, current, cost = varied, tried, price
         if price < least:
-            best, least = tried, price
+            best, least = varied, price
     return best
 
 
@@ -61,9 +61,11 @@ def _is_main(network: Network, run: Run) -> bool:
 
 
 def _cost(network: Network, stacking: Stacking) -> float:
-    shut_in = sum(strand.stub for strand in stacking.sweep.strands) - len(stacking.open)
     return (
-        FLYOVER * stacking.flyovers + TURN * _turns(network, stacking) + SHUT_IN * shut_in + stacking.sweep.length / 4
+        FLYOVER * stacking.flyovers
+        + TURN * _turns(network, stacking)
+        + SHUT_IN * stacking.shut_in
+        + stacking.sweep.length / 4
     )
 
 

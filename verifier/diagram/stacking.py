@@ -6,10 +6,11 @@ met if the sweep can be drawn flat. Where they cannot, a strand in the way is cr
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from verifier.diagram.network import Run
 from verifier.diagram.parity import YES, Choices, Tie
 from verifier.diagram.sweep import Event, Shape, Strand, Sweep
 
@@ -37,11 +38,17 @@ class Stacking:
     open: list[Strand]
 
     @property
+    def shut_in(self) -> int:
+        return sum(strand.stub for strand in self.sweep.strands) - len(self.open)
+
+    @property
     def flyovers(self) -> int:
         return sum(move.event is None for move in self.moves)
 
 
-def stack(sweep: Sweep) -> Stacking:
+def stack(sweep: Sweep, nudged: Mapping[Run, float] | None = None) -> Stacking:
+    """A `nudged` run counts as written at another line, and its stub has first claim on the margin."""
+    nudged = nudged or {}
     order = _Order(len(sweep.strands))
     passing: list[Strand] = []
     for event in sweep.events:
@@ -51,7 +58,7 @@ def stack(sweep: Sweep) -> Stacking:
         passing += [strand for strand in event.right if not strand.stub]
     stubs = [strand for strand in sweep.strands if strand.stub]
     ahead = {stub: _to_margin(stub, sweep.events) for stub in stubs}
-    stubs.sort(key=lambda stub: (not stub.run.signalled, len(ahead[stub])))
+    stubs.sort(key=lambda stub: (stub.run not in nudged, not stub.run.signalled, len(ahead[stub])))
     opened = [stub for stub in stubs if len(stubs) <= MOST_AT_MARGIN and order.lead(stub, ahead[stub])]
     for stub in stubs:
         for event in ahead[stub][:LOOK_AHEAD] if stub not in opened else ():
@@ -59,7 +66,7 @@ def stack(sweep: Sweep) -> Stacking:
                 break
     stubs.sort(key=lambda stub: stub.run.written)
     order.follow_hints(sweep.strands)
-    stacker = _Stacker(order, _heights(sweep))
+    stacker = _Stacker(order, _heights(sweep, nudged))
     for event in with_ends(sweep.events, stubs, opened):
         stacker.take(event)
     return Stacking(sweep, stacker.moves, opened)
@@ -82,9 +89,9 @@ def with_ends(events: list[Event], stubs: list[Strand], opened: list[Strand]) ->
     return order + [stub.head for stub in far if stub.head.shape is Shape.END]
 
 
-def _heights(sweep: Sweep) -> dict[Strand, float]:
+def _heights(sweep: Sweep, nudged: Mapping[Run, float]) -> dict[Strand, float]:
     """Settles free choices: what leads to track that is written earlier lies higher."""
-    heights = {strand: strand.run.written for strand in sweep.strands}
+    heights = {strand: nudged.get(strand.run, strand.run.written) for strand in sweep.strands}
     for event in reversed(sweep.events):
         for strand in event.left:
             if event.right and not strand.stub and not strand.run.signalled:

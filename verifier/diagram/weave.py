@@ -8,7 +8,7 @@ from typing import NamedTuple
 from verifier.diagram.network import Run
 from verifier.diagram.stacking import Stacking, with_ends
 from verifier.diagram.sweep import Event, Shape, Strand
-from verifier.plant.layout import EndKind, Layout, grouped
+from verifier.plant.layout import EndKind, Hint, Layout, grouped
 
 
 class Cut(NamedTuple):
@@ -51,6 +51,12 @@ class Weave:
                 carrier = max(between, key=lambda s: (s.stub, place[s.head] - place[s.tail]))
                 nodes[carrier] = share if carrier.forward else share[::-1]
         return nodes
+
+    @cached_property
+    def hinted(self) -> list[tuple[Strand, Hint]]:
+        return [
+            (strand, hint) for strand in self.strands for hint in strand.run.hints if hint.node in self.nodes[strand]
+        ]
 
     def is_bare(self, strand: Strand) -> bool:
         """Whether a strand may be all diagonal."""
@@ -114,9 +120,8 @@ def _leaning(woven: Weave) -> tuple[int, int]:
     place = {event: index for index, event in enumerate(woven.events)}
     hinted = [
         (hint.column, (place[strand.tail] + place[strand.head], woven.nodes[strand].index(hint.node)))
-        for strand in woven.strands
-        for hint in strand.run.hints
-        if hint.column is not None and hint.node in woven.nodes[strand]
+        for strand, hint in woven.hinted
+        if hint.column is not None
     ]
     pairs = itertools.combinations(sorted(hinted), 2)
     columns = sum(1 if one[1] < other[1] else -1 for one, other in pairs if one[0] < other[0])
