@@ -10,7 +10,7 @@ from verifier.analysis.examination import Options
 from verifier.analysis.supervision import supervise
 from verifier.cli import terminal
 from verifier.cli.exits import Exit
-from verifier.cli.verify import _a_number
+from verifier.cli.limits import jobs_option, timeout_option
 from verifier.engine.workers import available_cores
 from verifier.readers.loading import load
 from verifier.report import mutations, text
@@ -20,14 +20,8 @@ from verifier.results import Verdict
 @click.command()
 @click.argument("path", metavar="PLANT", type=click.Path(path_type=Path, readable=False))
 @click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", help="Form of the report.")
-@click.option(
-    "--timeout",
-    metavar="SECONDS",
-    type=click.FloatRange(min=0, min_open=True),
-    callback=_a_number,
-    help="Time for the whole command. What is still open then is undecided.",
-)
-@click.option("--jobs", metavar="N", type=click.IntRange(min=1), help="Processes to use. Default: one for each core.")
+@timeout_option
+@jobs_option
 def mutate(path: Path, form: str, timeout: float | None, jobs: int | None) -> Exit:
     """Says what each table entry, lock or contact is needed for.
 
