@@ -105,3 +105,10 @@ def test_each_contact_is_tried_whether_it_is_drawn_or_in_an_equation(write):
     assert found["back contact LH in relay RH"] == ("redundant", {"removed": "harmless", "inverted": "unworkable"})
     assert found["front contact XP in circuit west"] == alone
     assert found["front contact RH in the proceed control of signal 2R"] == alone
+
+
+def test_a_mutant_with_a_short_circuit_is_undecided(write):
+    text = "lever 1 positions N R\ncircuit c\n  B -- coil A -- C\n  B -- 1:N -- 1:R -- C\n"
+    done = dogchart("mutate", write(text))
+    assert done.returncode == 3
+    assert "    bridged: undecided: circuit c is then short-circuited, which is not modelled\n" in done.stdout

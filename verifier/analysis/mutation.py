@@ -15,6 +15,7 @@ from verifier.plant.checks import check
 from verifier.plant.place import Place
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
+from verifier.plant.wiring import short_circuit
 from verifier.results import Report, Verdict
 
 _OF_WORKING = (Property.ROUTE_USABLE, Property.LEVER_USABLE, Property.REACHABLE)
@@ -130,8 +131,8 @@ def _gave_up(error: GaveUpError) -> Trial:
 def _trial(mutation: Mutation, proof: Report) -> Iterator[Trial]:
     """Stops at the first violation. Goals are looked at only once a plant is known to be safe."""
     mutant = mutation.mutant()
-    if problems := check(mutant):
-        yield Trial(Effect.UNDECIDED, f"the plant could not be written so: {problems[0].message}")
+    if fault := _beyond_the_model(mutant):
+        yield Trial(Effect.UNDECIDED, fault)
         return
     report = None
     for update in examine(mutant, Options(earlier_invariant=proof._invariant)):
@@ -139,6 +140,14 @@ def _trial(mutation: Mutation, proof: Report) -> Iterator[Trial]:
         if report and report.verdict is Verdict.VIOLATED:
             break
     yield _judged(report, proof) if report else Trial(Effect.UNDECIDED)
+
+
+def _beyond_the_model(mutant: Plant) -> str | None:
+    """A coil that no current can reach is an error in a plant as written, but in a mutant it just stays down."""
+    if circuits := mutant.circuits:
+        shorted = (drawing.name for drawing in circuits.drawings if short_circuit(circuits, drawing))
+        return next((f"circuit {name} is then short-circuited, which is not modelled" for name in shorted), None)
+    return next((f"the plant could not be written so: {problem.message}" for problem in check(mutant)), None)
 
 
 def _judged(report: Report, proof: Report) -> Trial:
