@@ -49,6 +49,8 @@ class Step:
     changes: Mapping[str, str]
     note: str = ""
     scene: Scene = field(default=Scene(), repr=False, compare=False)
+    start: Scene = field(default=Scene(), repr=False, compare=False)
+    """The plant before the first step that is told. With relays, it may have signals clear and relays up."""
 
 
 @dataclass(frozen=True)

@@ -173,3 +173,11 @@ def test_crossovers_fit_between_tracks_that_are_hinted_to_be_neighbours(drawn):
     rows = {"a0": 1, "a4": 1, "b0": 0, "b4": 0}
     drawing = drawn(layouts.SCISSORS + "".join(f"draw {node} row {row}\n" for node, row in rows.items()))
     assert [at(drawing, node).y for node in ("b0", "b2", "b4", "a0", "a2", "a4")] == [0] * 3 + [ROW] * 3
+
+
+def test_track_that_must_end_inside_the_drawing_leaves_the_main_lines_straight():
+    drawing = draw(replace(load_layout(TABLES / "western-avenue.ixl").layout, hints=()))
+    assert faults.faults(drawing) == []
+    assert [at(drawing, west).y - at(drawing, east).y for west, east in (("W1", "E1"), ("W2", "E2"), ("PW", "PE"))] == [
+        0
+    ] * 3

@@ -109,7 +109,7 @@ def test_the_page_opens_on_the_hazard_with_the_faulty_cell_marked(page):
 def test_buttons_keys_and_lines_step_through_the_trace(page, faulty):
     page.show(faulty)
     page.click("[data-go=start]")
-    assert (page.texts("output"), page.box(".panel .held")["width"]) == (["The plant is at rest"], 0)
+    assert (page.texts("output"), page.box(".panel .held")["width"]) == (["Before the first step"], 0)
     page.click("[data-go=next]")
     one_route = page.box(".panel .held")["width"]
     assert one_route > 0 and page.texts(".panel .signal[data-state] text") == []
@@ -175,7 +175,7 @@ def test_several_plants_step_by_themselves_and_an_unread_one_is_told(page, write
     before = page.texts("output")
     page.click("a[href='#plant-3']")
     page.press("HOME")
-    assert page.texts("output") == [before[0], "The plant is at rest"]
+    assert page.texts("output") == [before[0], "Before the first step"]
 
 
 def test_eighty_violations_are_shown_one_at_a_time_and_all_printed(page, faulty):
@@ -253,3 +253,27 @@ def test_a_plant_is_not_taken_for_the_name_of_the_page(write):
     run = dogchart("verify", "--html", plant, FAULTY)
     assert (run.returncode, plant.read_text(encoding="utf-8")) == (2, JUNCTION)
     assert f"the page is HTML, so {plant} should end in .html." in run.stderr
+
+
+def test_a_relay_plant_starts_as_it_really_rests_and_shows_the_wire_at_fault(page):
+    page.show(examined(EXAMPLES / "sneak-path.ixl"))
+    assert "coil 2HR" in page.texts(".source .fault")[0]
+    page.press("HOME")
+    assert page.texts(".panel .signal[data-state=proceed] text") == ["2", "4"]
+    assert "relay 2HR up" in page.texts(".states tr")
+    page.press("ARROW_RIGHT")
+    assert page.texts(".states .changed") == ["train 1 in AT ◀ was not there"]
+
+
+def test_a_lever_plant_shows_its_levers_and_the_faulty_cell_of_its_sheet(page):
+    page.show(examined(EXAMPLES / "missing-lock.ixl"))
+    assert any(row.startswith("lever 3 reversed") for row in page.texts(".states tr"))
+    assert page.texts(".violation .logic td")[0] == "3"
+    assert page.texts(".violation td.fault") == ["(5) 7◀ at fault"]
+
+
+def test_of_many_relays_only_those_in_the_story_are_listed(page, faulty):
+    start = Scene(controls={f"relay R{number}": "up" for number in range(300)})
+    step = Step("R12 drops", {}, "R7 is up", Scene(controls={**start.controls, "relay R12": "down"}), start)
+    page.show((faulty[0], replace(faulty[1], results=(Result("invariant", Verdict.VIOLATED, trace=(step,)),))))
+    assert page.texts(".states tr") == ["relay R7 up", "relay R12 down ◀ was up"]

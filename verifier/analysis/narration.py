@@ -20,14 +20,15 @@ def narrate(logic: Logic, run: Replay, remark: tuple[Event, str] | None = None) 
     spans = list(teller.spans())
     remarked = max((i for i, event in enumerate(run.events) if remark and event == remark[0]), default=None)
     causes = logic.causes(run.events, run.states)
-    steps = []
+    steps, start = [], scene(logic, run.states[spans[0][0] if spans else -1])
     for number, span in enumerate(spans):
         text, note = teller.tell(span)
         note = next((causes[index] for index in span if index in causes), note)
         state = run.states[-1 if number == len(spans) - 1 else span[-1] + 1]
         changes = _changes(logic, run.states[span[0]], run.states[span[-1] + 1])
-        steps.append(Step(text, changes, remark[1] if remark and remarked in span else note, scene(logic, state)))
-    return tuple(steps) or (Step("the plant is at rest", {}, "", scene(logic, run.states[0])),)
+        note = remark[1] if remark and remarked in span else note
+        steps.append(Step(text, changes, note, scene(logic, state), start))
+    return tuple(steps) or (Step("the plant is at rest", {}, "", start, start),)
 
 
 def scene(logic: Logic, state: State) -> Scene:

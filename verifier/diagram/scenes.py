@@ -18,7 +18,7 @@ class Overlay:
     """`paths` has the outline of each layer, by its class. States are by the numbers that the SVG gives.
 
     `numbers` has each train's number, and the x and y at which to write it.
-    `focus` surrounds what the step changed, and `extent` all that is not at rest.
+    `focus` surrounds what the step changed, and `extent` all that differs from the start.
     """
 
     paths: dict[str, str]
@@ -29,7 +29,7 @@ class Overlay:
     extent: Box | None
 
 
-def overlay(drawing: Drawing, scene: Scene, before: Scene) -> Overlay:
+def overlay(drawing: Drawing, scene: Scene, before: Scene, start: Scene) -> Overlay:
     layout = drawing.layout
     trains = [_train(drawing, ways) for ways in scene.trains if ways]
     paths = {
@@ -42,7 +42,7 @@ def overlay(drawing: Drawing, scene: Scene, before: Scene) -> Overlay:
     signals = {n: scene.signals[name] for n, name in enumerate(layout.joint_of) if name in scene.signals}
     necks = [neck.at() for _, neck in trains]
     numbers = [(number, round(x), round(y)) for number, (x, y) in zip(scene.train_numbers, necks, strict=False)]
-    return Overlay(paths, numbers, switches, signals, _around(drawing, scene, before), _around(drawing, scene, Scene()))
+    return Overlay(paths, numbers, switches, signals, _around(drawing, scene, before), _around(drawing, scene, start))
 
 
 def _train(drawing: Drawing, ways: tuple[Way, ...]) -> tuple[list[Line], Pose]:

@@ -12,6 +12,8 @@ from verifier.report.html_grid import Grid, excerpt, fault_mark
 from verifier.report.html_markup import Content, Markup, tag
 from verifier.results import Result, Scene, Step
 
+MOST_LISTED = 24
+
 _OPPOSITE = {"up": "down", "down": "up"}
 _KIND_AT_REST = {"route": "released", "lever": "normal", "switch": "normal", "signal": "stop", "train": "not there"}
 
@@ -55,17 +57,26 @@ def stepping_data(results: Sequence[Result], drawing: Drawing | None) -> Markup:
 
 
 def _stepping(result: Result, drawing: Drawing | None) -> dict[str, object]:
-    """The first moment is the plant at rest, and there is one after each step."""
-    scenes = [Scene(), *(step.scene for step in result.trace)]
-    pairs = zip(scenes, [Scene(), *scenes], strict=False)
-    overlays = [asdict(overlay(drawing, *pair)) for pair in pairs] if drawing else []
+    """There is a moment before the first step, and one after each."""
+    start = result.trace[0].start if result.trace else Scene()
+    scenes = [start, *(step.scene for step in result.trace)]
+    pairs = zip(scenes, [start, *scenes], strict=False)
+    overlays = [asdict(overlay(drawing, scene, before, start)) for scene, before in pairs] if drawing else []
     states = [dict(_states(scene)) for scene in scenes]
-    names = dict.fromkeys(name for state in states for name in state)
+    names = list(dict.fromkeys(name for state in states for name in state))
     rows = []
-    for name in sorted(names, key=_listed_order):
+    for name in sorted(_worth_listing(names, result), key=_listed_order):
         rest = _at_rest(name, result.trace, states)
         rows.append((name, [state.get(name, rest) for state in states]))
     return {"overlays": overlays, "states": rows}
+
+
+def _worth_listing(names: list[str], result: Result) -> list[str]:
+    """A big plant has hundreds of relays up at any time. Then only those that the trace speaks of are listed."""
+    if len(names) <= MOST_LISTED:
+        return names
+    story = " ".join([result.message, result.fix, *(f"{step.event} {step.note}" for step in result.trace)])
+    return [name for name in names if re.search(rf"(?<!\w){re.escape(name.partition(' ')[2])}(?!\w)", story)]
 
 
 def _listed_order(name: str) -> tuple[bool, list[tuple[int, str]]]:

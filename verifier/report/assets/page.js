@@ -110,7 +110,7 @@ class PlantView {
       button.ariaDisabled = this.step === (["start", "back"].includes(button.dataset.go) ? 0 : last);
     }
     const event = this.lines[this.step - 1]?.querySelector(".event").textContent;
-    const caption = event ? `Step ${this.step} of ${last}: ${event}` : "The plant is at rest";
+    const caption = event ? `Step ${this.step} of ${last}: ${event}` : "Before the first step";
     this.section.querySelector("output").textContent = caption;
     this.showStates();
     const overlay = this.traces[this.chosen].overlays[this.step];
