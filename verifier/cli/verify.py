@@ -1,6 +1,5 @@
 """`dogchart verify`."""
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from verifier.analysis.supervision import supervise
 from verifier.cli import terminal
 from verifier.cli.exits import Exit, exit_for
 from verifier.cli.gate_options import Gate, gate_options
+from verifier.cli.limits import jobs_option, timeout_option
 from verifier.engine.workers import available_cores
 from verifier.plant.place import InputError
 from verifier.readers.loading import find_plants
@@ -21,12 +21,6 @@ from verifier.report.outcome import Outcome
 from verifier.writing import write_atomically
 
 _RENDERERS = {"json": json_report.render, "junit": junit.render, "sarif": sarif.render}
-
-
-def _a_number(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
-    if value is not None and math.isnan(value):
-        raise click.BadParameter("nan is not a number of seconds.")
-    return value
 
 
 def _a_page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
@@ -39,14 +33,8 @@ def _a_page(_: click.Context, __: click.Parameter, path: Path | None) -> Path | 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
 @click.option("--format", "form", type=click.Choice(["text", *_RENDERERS]), default="text", help="Form of the report.")
-@click.option(
-    "--timeout",
-    metavar="SECONDS",
-    type=click.FloatRange(min=0, min_open=True),
-    callback=_a_number,
-    help="Time for the whole command. What is still open then is undecided.",
-)
-@click.option("--jobs", metavar="N", type=click.IntRange(min=1), help="Processes to use. Default: one for each core.")
+@timeout_option
+@jobs_option
 @click.option(
     "--html",
     metavar="FILE",

@@ -19,7 +19,7 @@ from verifier.report.html_logic import grids
 from verifier.report.html_markup import Content, Markup, tag
 from verifier.report.html_traces import stepping_data, violation
 from verifier.report.outcome import Outcome
-from verifier.results import Report, Result, Verdict, overall
+from verifier.results import Report, Result, Verdict
 
 NOTICE = (
     "dogchart is not a certified tool. A proof holds for the layout as drawn here, under the assumptions "
@@ -41,11 +41,11 @@ def render_html(outcome: Outcome) -> str:
     script, style = _asset("page.js"), svg.stylesheet() + _asset("page.css")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
-    alone = len(checked) == 1 and not errors
+    alone = len(checked) == 1 and not errors and not outcome.changes
     title = checked[0][1].name if alone else f"{len(checked)} {'plant' if len(checked) == 1 else 'plants'}"
     body = tag(
         "body",
-        None if alone else _summary(outcome.reports, errors),
+        None if alone else _summary(outcome),
         (_plant(plant, report, f"plant-{number}") for number, (plant, report) in enumerate(checked, 1)),
         tag("script", Markup(script)),
     )
@@ -65,7 +65,9 @@ def _badge(verdict: Verdict) -> Markup:
     return tag("span", f"{_SIGNS[verdict]} {verdict.replace('-', ' ')}", kind=f"verdict {verdict}")
 
 
-def _summary(reports: Sequence[Report], errors: Sequence[Problem]) -> Markup:
+def _summary(outcome: Outcome) -> Markup:
+    reports, errors = outcome.reports, outcome.errors
+    changes = [Problem(change.place, f"{change.effect}: {change.message}") for change in outcome.changes]
     unread = tag("span", "! bad input", kind="verdict violated")
     rows = (
         tag(
@@ -78,9 +80,10 @@ def _summary(reports: Sequence[Report], errors: Sequence[Problem]) -> Markup:
     )
     return tag(
         "header",
-        tag("h1", "dogchart report ", unread if errors else _badge(overall(r.verdict for r in reports))),
+        tag("h1", "dogchart report ", unread if errors else _badge(outcome.verdict)),
         None if reports else tag("p", NOTICE, kind="notice"),
         _listing("Errors in plants that were not verified", errors),
+        _listing("Changes", changes),
         tag("table", rows, kind="verdicts"),
     )
 

@@ -39,20 +39,20 @@ def _result(result: Result) -> dict[str, Any]:
         "subjects": result.subjects,
         "verdict": result.verdict,
         "message": result.message,
-        "where": _place(result.where) if result.where else None,
+        "where": place_json(result.where) if result.where else None,
         "fix": result.fix or None,
         "trace": [{"event": step.event, "changes": dict(step.changes), "note": step.note} for step in result.trace],
     }
 
 
 def _change(change: Change) -> dict[str, Any]:
-    return {"file": change.file, "effect": change.effect, "message": change.message, "where": _place(change.place)}
+    return {"file": change.file, "effect": change.effect, "message": change.message, "where": place_json(change.place)}
 
 
 def _problem(problem: Problem) -> dict[str, Any]:
-    return {"where": _place(problem.place), "message": problem.message}
+    return {"where": place_json(problem.place), "message": problem.message}
 
 
-def _place(place: Place) -> dict[str, Any]:
+def place_json(place: Place) -> dict[str, Any]:
     cell = {"cell": place.cell} if place.cell else {}
     return {"file": place.file, "line": place.line, "column": place.column, **cell}

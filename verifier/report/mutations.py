@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from verifier.analysis.mutation import Effect, Finding, Need, Trial
-from verifier.report.json_report import _place
+from verifier.report.json_report import place_json
 from verifier.report.legible import legible
 from verifier.report.text import Line
 from verifier.results import Report
@@ -62,4 +62,4 @@ def _finding(finding: Finding) -> dict[str, Any]:
         {"edit": edit, "effect": trial.effect, "property": trial.property, "message": trial.message}
         for edit, trial in finding.trials.items()
     ]
-    return {"entry": finding.title, "where": _place(finding.place), "need": finding.need, "mutations": mutations}
+    return {"entry": finding.title, "where": place_json(finding.place), "need": finding.need, "mutations": mutations}
