@@ -268,3 +268,16 @@ routes
     assert report(text).verdict == "proved"
     (found,) = violations(report(with_cell(text, "B-2", "conflicts", "")))
     assert (found.property, found.fix) == ("approach-locked", "add A-1 to the conflicts of B-2")
+
+
+def test_a_dropped_switch_is_not_blamed_on_the_conflicts_that_it_ruled_out(report):
+    text = with_cell(with_cell(JUNCTION, "2R-east", "conflicts", "2L-west"), "4L-west", "conflicts", "2R-branch")
+    assert report(text).verdict == "proved"
+    assert faults(report(with_cell(text, "2R-east", "switches", ""))) == [
+        ("switch-locked", "add 1 to the switches of 2R-east")
+    ]
+
+
+def test_a_conflict_that_is_listed_once_is_missed_once(report):
+    text = with_cell(with_cell(DIAMOND, "main", "conflicts", ""), "cross", "conflicts", "") + "conflicts listed once\n"
+    assert faults(report(text)) == [("no-conflicting-signals", "add cross to the conflicts of main")]

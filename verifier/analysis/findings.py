@@ -13,7 +13,7 @@ from verifier.plant.properties import Property
 from verifier.plant.scope import Scope
 from verifier.results import Report, Result, Verdict
 
-UNFINISHED = "not decided"
+UNFINISHED = "no answer was found"
 _FEW_CELLS = 5
 
 
@@ -88,5 +88,5 @@ class Findings:
                 "holds in every run up to its first hazard; mend the violations, then verify again",
             )
         if is_shown and groups(self.hazards):
-            return Verdict.UNDECIDED, f"{UNFINISHED}, but never the first hazard of a run"
+            return Verdict.UNDECIDED, f"holds up to the first hazard of any run, but for the rest {UNFINISHED}"
         return Verdict.UNDECIDED, UNFINISHED

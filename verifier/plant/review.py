@@ -6,7 +6,7 @@ one, and what to warn of in a plant that is proved.
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from verifier.plant.events import Event, Panel
@@ -23,11 +23,16 @@ Edit = Callable[[Any], Any]
 
 def omissions(plant: Plant, table: Table) -> Iterator[Omission]:
     required = conflicts_required(plant, table)
-    for route in table.routes:
-        row = _Row(plant, table, route)
-        yield from (*row.switches(), *row.sections(), *row.beside(), *row.approach())
-        listed = set(table.conflicts[route.name])
-        yield from (row.conflict(table.route[other]) for other in required[route.name] if other not in listed)
+    rows = {route.name: _Row(plant, table, route) for route in table.routes}
+    done: set[str] = set()
+    for name, row in rows.items():
+        yield from (*row.switches(), *row.sections(), *row.order(), *row.exemptions())
+        yield from (*row.fouling(), *row.overlap(), *row.approach())
+        settled = {*table.conflicts[name], *(done if table.conflicts_listed_once else ())}
+        for other in (rows[rival] for rival in required[name] if rival not in settled):
+            covered = row.is_kept_from(other) and (not table.conflicts_listed_once or other.is_kept_from(row))
+            yield row.conflict(other, covered=covered)
+        done.add(name)
     yield from statement_omissions(plant, table)
 
 
@@ -93,9 +98,14 @@ class _Row:
                 partial(_with_section, proper, section, slip),
                 Panel.CLEAR,
                 sections=(section,),
+                routes=self._rivals([section]) if self.route.aspect is Aspect.RESTRICTING else (self.name,),
             )
+
+    def order(self) -> Iterator[Omission]:
+        clear, proper = self.route.clear, sections_of(self.path)
+        strays = [section for section in clear if section not in proper]
         in_order = tuple(section for section in proper if section in clear)
-        if tuple(s for s in clear if s in proper) != in_order or (not missing and clear[: len(proper)] != proper):
+        if tuple(s for s in clear if s in proper) != in_order or (in_order == proper != clear[: len(proper)]):
             fix = f"list the clear sections of {self.name} in running order: {' '.join(in_order + tuple(strays))}"
             early = {s for s in in_order if any(clear.index(t) > clear.index(s) for t in in_order[: in_order.index(s)])}
             switches = self._switches_in(early or proper)
@@ -110,6 +120,8 @@ class _Row:
                 switches=switches,
                 routes=self._rivals(proper),
             )
+
+    def exemptions(self) -> Iterator[Omission]:
         exempt = {s for rule in self.plant.rules.call_ons if rule.signal == self.route.entrance for s in rule.sections}
         for section in self.route.occupied:
             if section not in exempt or self.route.aspect is not Aspect.RESTRICTING:
@@ -125,8 +137,7 @@ class _Row:
                     sections=(section,),
                 )
 
-    def beside(self) -> Iterator[Omission]:
-        """Fouling sections and the overlap."""
+    def fouling(self) -> Iterator[Omission]:
         route, name = self.route, self.name
         for check in fouling_required(self.plant, self.path):
             if (
@@ -144,10 +155,15 @@ class _Row:
                     "routes": self._rivals([check.section]),
                 }
                 yield self._omission(Column.FOULING, "", fault, fix, partial(_plus, check), Panel.CLEAR, **more)
+
+    def overlap(self) -> Iterator[Omission]:
+        route, name = self.route, self.name
         overlap = overlap_required(self.plant, route)
         layout = self.plant.layout
         switches = tuple(layout.worked_by[p.name] for s in overlap for p in layout.sections[s] if p.moves)
-        more = {"sections": overlap, "switches": switches, "routes": self._rivals(overlap)} if overlap else {}
+        more: dict[str, Any] = (
+            {"sections": overlap, "switches": switches, "routes": self._rivals(overlap)} if overlap else {}
+        )
         for section in overlap:
             if section not in route.overlap:
                 fault, fix = (
@@ -207,29 +223,34 @@ class _Row:
             fix = f"raise the time of {name} to {enough:g} s or more"
             yield self._omission(Column.TIME, "", fault, fix, lambda _: enough, Panel.EXPIRE, **more)
 
-    def conflict(self, other: Route) -> Omission:
+    def conflict(self, other: "_Row", *, covered: bool) -> Omission:
         fault, fix = f"does not list {other.name}", f"add {other.name} to the conflicts of {self.name}"
-        more: dict[str, Any] = {"routes": (self.name, other.name), "covered": self._kept_apart(other)}
-        if not self._pieces.intersection(way.piece for way in self.plant.paths[other.name]):
-            # On separate tracks of one circuit, a train gives up the other route's entrance.
-            more["switches"] = tuple(setting.switch for setting in self.route.settings[-1:] + other.settings[-1:])
+        # On separate tracks of one circuit, a train gives up the other route's entrance and so frees a switch.
+        freed = self.route.settings[-1:] + other.route.settings[-1:] if self._pieces.isdisjoint(other._pieces) else ()
+        more = {"routes": (self.name, other.name), "switches": tuple(s.switch for s in freed), "covered": covered}
         omission = self._omission(Column.CONFLICTS, "", fault, fix, partial(_plus, other.name), Panel.SET, **more)
         return replace(omission, fault=f"{omission.fault} as a conflict")
 
-    def _kept_apart(self, other: Route) -> bool:
+    @cached_property
+    def _settings(self) -> set[Setting]:
+        """The switches as they should be listed: one left out is that cell's fault, not a conflict's."""
+        required = {lock.setting for lock in locks_required(self.plant, self.route, self.path) if not lock.when}
+        return required | {setting for setting in self.route.settings if setting.other not in required}
+
+    def is_kept_from(self, other: "_Row") -> bool:
         """The two cannot meet, or the other holds a switch against this one for as long as they could."""
-        route, path, own = self.route, self.plant.paths[other.name], self.plant.own_sections
-        meeting = {way.section for way in path if way.piece in self._pieces and way not in self.path}
-        if not any(way.piece in self._pieces for way in path):
-            firsts = {r.clear[0] for r in (route, other) if r.clear and r.release is not Release.MANUAL}
-            meeting = firsts.intersection(route.clear, other.clear)
-        if set(route.clear).isdisjoint(other.clear) or route.overlap or other.overlap:
+        mine, theirs, own = self.route, other.route, self.plant.own_sections
+        if set(mine.clear).isdisjoint(theirs.clear) or mine.overlap or theirs.overlap:
             return False
-        last = max((index for index, section in enumerate(other.clear) if section in meeting), default=0)
-        still_held = other.clear if other.release is Release.WHOLE else other.clear[last:]
-        against = [set(own[setting.switch]) for setting in other.settings if setting.other in route.settings]
-        follows = not meeting and route.aspect is other.aspect
-        return follows or any(lies_in.isdisjoint(other.clear) or lies_in & set(still_held) for lies_in in against)
+        meeting = {way.section for way in other.path if way.piece in self._pieces and way not in self.path}
+        if self._pieces.isdisjoint(other._pieces):
+            firsts = {r.clear[0] for r in (mine, theirs) if r.release is not Release.MANUAL}
+            meeting = firsts.intersection(mine.clear, theirs.clear)
+        last = max((index for index, section in enumerate(theirs.clear) if section in meeting), default=0)
+        still_held = set(theirs.clear if theirs.release is Release.WHOLE else theirs.clear[last:])
+        against = [set(own[setting.switch]) for setting in other._settings if setting.other in self._settings]
+        follows = not meeting and mine.aspect is theirs.aspect
+        return follows or any(lies_in.isdisjoint(theirs.clear) or lies_in & still_held for lies_in in against)
 
 
 def _plus(item: object, cell: tuple[object, ...]) -> tuple[object, ...]:
