@@ -63,3 +63,9 @@ def test_a_route_that_leaves_out_the_circuit_of_the_crossing_is_blamed(tmp_path)
     assert violation.message == "34R shows proceed while X2T is occupied"
     assert violation.fix == "add X2T to the clear sections of 34R-S2"
     assert "its row does not list section X2T" in [step.note for step in violation.trace]
+
+
+def test_a_conflict_left_out_at_the_crossing_is_blamed(tmp_path):
+    violation = blamed(tmp_path, FILE, "34R-S2", "conflicts", without("46L-W1"))
+    assert violation.fix == "add 46L-W1 to the conflicts of 34R-S2"
+    assert "crossing X2" in violation.message

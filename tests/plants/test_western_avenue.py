@@ -59,3 +59,9 @@ def test_a_route_against_the_current_without_its_traffic_button_is_blamed(tmp_pa
     assert violation.property == "traffic-locked"
     assert violation.fix == "add (80) to the switches of 34-68"
     assert "its row does not list switch 80" in [step.note for step in violation.trace]
+
+
+def test_a_switch_left_out_is_blamed_and_not_the_conflicts_that_it_made_needless(tmp_path):
+    violation = blamed(tmp_path, FILE, "68-64", "switches", without("(15)"))
+    assert violation.message == "68 shows proceed for route 68-64, but the track leads to 62, not to 64"
+    assert violation.fix == "add (15) to the switches of 68-64"
