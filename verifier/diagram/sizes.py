@@ -91,4 +91,4 @@ class Needs:
         if piece.kind is Kind.SWITCH and node == piece.nodes[0]:
             name = self.name_width(piece)
             return max(BLADE + 12, label / 2 + 4 + reach, name + 8 + reach * self.is_double(node))
-        return COLUMN / 2 + reach
+        return max(COLUMN / 2, label - 4) + reach
