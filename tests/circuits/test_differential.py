@@ -11,6 +11,7 @@ from tests.circuits.plants import BLOCK, CROSSING, JUNCTION, ROWS, report_on, vi
 from verifier.analysis.replay import property_of
 from verifier.engine.explicit import Runner
 from verifier.model.build import build
+from verifier.model.track import named
 from verifier.plant.circuits import Circuit
 from verifier.plant.properties import Property
 from verifier.results import Verdict
@@ -129,7 +130,9 @@ def walk_in_step(plant, rng, steps):
         bits, before, state = ours[event], state, simulator.step(state, event)
         hazards = {property_of(t) for t in model.system.hazards if not t.finale and runner.holds(t.term, bits)}
         dangers = {danger.property for danger in simulator.dangers(before, state)}
-        assert hazards <= dangers <= hazards | {Property.CIRCUITS_SETTLE}, event
+        # The model gives up a mark on any change to a bit that the loop reads, the simulator only if a contact moves.
+        still_marked = all(named("loop marked", mark.head) in bits for mark in state.logic.marks)
+        assert hazards == dangers or (not still_marked and hazards == dangers - {Property.CIRCUITS_SETTLE}), event
         if dangers:
             bits, state = runner.start, simulator.start
 

@@ -149,4 +149,4 @@ class CircuitController(Controller):
                 yield goal(Property.ROUTE_USABLE, signal, cleared & self.settled)
 
     def lemmas(self, trains: Trains) -> Iterable[Term]:
-        return [*circuit_lemmas(self.network, self.timers, trains), *self.settling.lemmas()]
+        return circuit_lemmas(self.network, self.timers, trains)

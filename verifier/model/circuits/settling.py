@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from verifier.logic.system import Action, Target
 from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of, differ, support, var
 from verifier.model.circuits.relays import Move
+from verifier.model.circuits.waking import Waking
 from verifier.model.controller import hazard
 from verifier.model.track import Updates, named
 from verifier.plant.circuits import Circuit, Pace
@@ -49,6 +50,7 @@ class _Watch:
         def waiting(move: Move) -> Term:
             return move.due & lets_slow if move.pace is Pace.SLOW else move.due
 
+        waking = Waking(self.moves, [_taken(move) for move in self.moves])
         return all_of(
             [
                 self.marked,
@@ -57,20 +59,9 @@ class _Watch:
                 *(~differ(variable, _copy(variable)) for variable in self.state),
                 *(waiting(move) >> _taken(move) for move in self.moves),
                 *(~waiting(move) for move in self.upstream),
+                *(_taken(move) >> waking.can_come_due(move) for move in self.moves),
             ]
         )
-
-    def lemmas(self) -> Iterator[Term]:
-        """An armature goes there and back only if something that it reads has moved."""
-        for move in self.moves:
-            (back,) = (taken for taken in self.armatures[move.armature] if taken is not _taken(move))
-            read = [v for v in support([move.due]) if v in self.armatures and v is not move.armature]
-            stirred = any_of(taken for variable in read for taken in self.armatures[variable])
-            arrived = move.armature if move.updates[move.armature] is TRUE else ~move.armature
-            done = self.marked & _taken(move)
-            yield (done & ~back) >> arrived
-            yield done >> ~back
-            yield (done & back) >> stirred
 
 
 class Settling:
@@ -91,6 +82,3 @@ class Settling:
 
     def hazards(self) -> Iterator[Target]:
         return (hazard(Property.CIRCUITS_SETTLE, watch.repeats()) for watch in self._watches)
-
-    def lemmas(self) -> Iterator[Term]:
-        return (lemma for watch in self._watches for lemma in watch.lemmas())
