@@ -25,10 +25,13 @@ def random_system(seed):
         updates = {variable: rng.choice([TRUE, TRUE, FALSE, term(1, 2)]) for variable in written}
         return Action(label, term(0, 3), updates, internal=rng.random() < 0.4)
 
+    def hazard():
+        return Target(f"hazard {rng.randrange(3)}", term(3, 5), finale=rng.choice([None, None, "crash"]))
+
     return System(
         initial=frozenset(variable for variable in variables if rng.random() < 0.15),
         actions=tuple(action(label) for label in range(rng.randint(2, 10))),
-        hazards=tuple(Target(f"hazard {rng.randrange(3)}", term(3, 5)) for _ in range(rng.randint(0, 4))),
+        hazards=tuple(hazard() for _ in range(rng.randint(0, 4))),
         goals=tuple(Target(f"goal {number}", term(2, 4)) for number in range(3)),
         candidates=tuple(~cube(1, 3) for _ in range(8)),
     )
@@ -39,7 +42,11 @@ def holds(term, state):
 
 
 def is_hazardous(system, state):
-    return any(holds(hazard.term, state) for hazard in system.hazards)
+    return any(holds(hazard.term, state) for hazard in system.endings)
+
+
+def meets(system, target, state):
+    return holds(target.term, state) and not (target.finale and is_hazardous(system, state))
 
 
 def after(action, state):

@@ -12,14 +12,16 @@ from itertools import count
 
 from verifier.engine.explicit import Runner
 from verifier.engine.steps import Cube, Index, Step, image
-from verifier.logic.system import Action, Run
+from verifier.logic.system import Action, Run, Target
 from verifier.logic.terms import Term
 
 _SPENT_LITERALS = 1000
+_EFFORT_PER_QUESTION = 150
+_EFFORT_PER_NODE = 40
 
 
 class OutOfEffortError(Exception):
-    """The search has put as many questions as it was allowed."""
+    """The search has done as much work as it was allowed."""
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Progress:
 
 
 class Search:
-    def __init__(self, index: Index, target: Term, never: list[Cube], progress: Progress, effort: int) -> None:
-        """`never` holds cubes that no run enters. The search adds to it, and to `progress`."""
+    def __init__(self, index: Index, target: Target, never: list[Cube], progress: Progress, effort: int) -> None:
+        """`never` holds cubes that no run enters. The search adds to it and to `progress`, and uses up `effort`."""
         self.index, self.target, self.never, self.progress, self.effort = index, target, never, progress, effort
         self.frames = progress.frames
         self._activity: dict[Term, int] = {}
@@ -57,7 +59,7 @@ class Search:
 
     def _restart(self) -> None:
         self.step = Step(self.index)
-        self._spent = 0
+        self._spent = self._paid = 0
         self._switches = [self.step.at_start]
         for cube in self.never:
             self._forbid(cube)
@@ -69,7 +71,7 @@ class Search:
             self.step.require_safety(safety)
 
     def _safeties(self) -> list[Term]:
-        return [~self.index.system.hazards[number].term for number in self.progress.avoided]
+        return [~self.index.system.endings[number].term for number in self.progress.avoided]
 
     def _open_frame(self) -> None:
         self._switches.append(self.step.sat.fresh())
@@ -80,6 +82,8 @@ class Search:
 
     def decide(self) -> Run | None:
         """A run to the target, or None once `never` excludes it."""
+        if self._holds_at_start():
+            return ()
         while True:
             while cube := self._target_cube():
                 reached = self._block(cube)
@@ -90,16 +94,22 @@ class Search:
             if self._push():
                 return None
 
+    def _holds_at_start(self) -> bool:
+        system = self.index.system
+        return Runner(system).holds(self.target.term, system.initial) and self._is_clean(())
+
     def _ask(self, *assumptions: int) -> bool:
-        self.effort -= 1
         if self.effort < 0:
             raise OutOfEffortError
+        self.effort -= _EFFORT_PER_QUESTION + len(self.step.sat) + _EFFORT_PER_NODE * (len(self.step.sat) - self._paid)
+        self._paid = len(self.step.sat)
         return self.step.sat.satisfiable(assumptions)
 
     def _target_cube(self) -> _Obligation | None:
-        if not self._ask(self._switches[-1], self.step.now(self.target)):
+        parts = [self.target.term, *(() if self.target.finale is None else self._safeties())]
+        if not self._ask(self._switches[-1], *map(self.step.now, parts)):
             return None
-        return _Obligation(self._cube(self.step.reasons([self.target])))
+        return _Obligation(self._cube(self.step.sat.reasons(parts)))
 
     def _cube(self, literals: Iterable[Term]) -> Cube:
         return tuple(sorted(literals, key=self.index.number.__getitem__))
@@ -108,9 +118,9 @@ class Search:
         """Whether the run meets no hazard on its way. One that it meets is steered clear of from now on."""
         system = self.index.system
         runner = Runner(system)
-        for state in runner.states(run)[:-1]:
-            if hazard := runner.first_hit(system.hazards, state):
-                self.progress.avoided.append(system.hazards.index(hazard))
+        for state in runner.states(run)[: -1 if self.target.finale is None else None]:
+            if hazard := runner.first_hit(system.endings, state):
+                self.progress.avoided.append(system.endings.index(hazard))
                 self.step.require_safety(~hazard.term)
                 return False
         return True
@@ -140,7 +150,7 @@ class Search:
     def _predecessor(self, later: _Obligation) -> _Obligation:
         action = self.step.action_into(later.cube)
         needed = [action.guard, *(image(action, literal) for literal in later.cube), *self._safeties()]
-        return _Obligation(self._cube(self.step.reasons(needed)), action, later)
+        return _Obligation(self._cube(self.step.sat.reasons(needed)), action, later)
 
     def _block(self, first: _Obligation) -> _Obligation | None:
         """Blocks the cube in the last frame, or gives an obligation that holds at the start."""

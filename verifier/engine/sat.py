@@ -11,7 +11,7 @@ from typing import Any
 import z3
 
 from verifier.engine.errors import GaveUpError
-from verifier.logic.terms import AND, Term, nodes
+from verifier.logic.terms import AND, VAR, Term, nodes, positive
 
 
 class Sat:
@@ -91,3 +91,27 @@ class Sat:
         core = {self._literal_at[z3.Z3_ast_vector_get(context, vector, n).value] for n in range(size)}
         z3.Z3_ast_vector_dec_ref(context, vector)
         return core
+
+    def holds(self, term: Term) -> bool:
+        """In the model just found."""
+        return self.value(self.literal_of[term])
+
+    def reasons(self, terms: Iterable[Term]) -> list[Term]:
+        """Literals of the model just found that are enough to make the terms true."""
+        seen: dict[Term, None] = {}
+        forced = list(terms)
+        choices: list[Term] = []
+        while forced or choices:
+            if forced:
+                term = forced.pop()
+                if term not in seen:
+                    seen[term] = None
+                    if term.op is AND:
+                        forced += term.args
+                    elif positive(term).op is AND:
+                        choices.append(term)
+                continue
+            options = [arg.negation for arg in choices.pop().negation.args]
+            if seen.keys().isdisjoint(options):
+                forced.append(next(x for x in options if self.holds(x)))
+        return [term for term in seen if positive(term).op is VAR]

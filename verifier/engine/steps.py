@@ -7,7 +7,7 @@ question is about a literal that may falsify it. So each solver holds a slice ar
 from collections.abc import Iterable, Sequence
 
 from verifier.engine.sat import Sat
-from verifier.logic.system import Action, System
+from verifier.logic.system import Action, System, Target
 from verifier.logic.terms import AND, NOT, VAR, Term, literals, positive
 
 Cube = tuple[Term, ...]
@@ -17,7 +17,8 @@ Cube = tuple[Term, ...]
 class Index:
     """Which actions and known facts bear on each literal."""
 
-    def __init__(self, system: System, lemmas: Sequence[Term]) -> None:
+    def __init__(self, system: System, lemmas: Sequence[Term], helpful: Iterable[Target]) -> None:
+        """`helpful` are the hazards whose absence is worth assuming before a run is seen to meet them."""
         self.system = system
         self.literals = [literal for variable in system.variables for literal in (variable, ~variable)]
         self.number = {literal: number for number, literal in enumerate(self.literals)}
@@ -27,7 +28,7 @@ class Index:
             for literal in action.losses:
                 self.gainers.setdefault(~literal, []).append(action)
         self.lemmas_against = _against(lemmas)
-        self.safeties_against = _against(~hazard.term for hazard in system.hazards)
+        self.safeties_against = _against(~hazard.term for hazard in helpful)
 
 
 def _against(terms: Iterable[Term]) -> dict[Term, list[Term]]:
@@ -111,35 +112,10 @@ class Step:
                     self._link(action, literal)
         return chosen
 
-    def holds(self, term: Term) -> bool:
-        """In the model just found."""
-        return self.sat.value(self.sat.literal_of[term])
-
     def action_into(self, cube: Cube) -> Action:
         """The action by which the model just found enters the cube."""
-        gained = next(literal for literal in cube if not self.holds(literal))
+        gained = next(literal for literal in cube if not self.sat.holds(literal))
         return next(action for action in self.index.gainers[gained] if self.sat.value(self._chosen[action]))
-
-    def reasons(self, terms: Iterable[Term]) -> list[Term]:
-        """Literals of the model just found that are enough to make the terms true."""
-        literal_of = self.sat.literal_of
-        seen: dict[Term, None] = {}
-        forced = list(terms)
-        choices: list[Term] = []
-        while forced or choices:
-            if forced:
-                term = forced.pop()
-                if term not in seen:
-                    seen[term] = None
-                    if term.op is AND:
-                        forced += term.args
-                    elif positive(term).op is AND:
-                        choices.append(term)
-                continue
-            options = [arg.negation for arg in choices.pop().negation.args]
-            if seen.keys().isdisjoint(options):
-                forced.append(next(x for x in options if x in literal_of and self.holds(x)))
-        return [term for term in seen if positive(term).op is VAR]
 
 
 def image(action: Action, literal: Term) -> Term:

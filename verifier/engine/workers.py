@@ -12,9 +12,10 @@ import traceback
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 from verifier.engine.errors import GaveUpError
 
@@ -136,3 +137,52 @@ class _Tickets:
 def _take_turns(function: Callable[[T], R], items: Sequence[T], tickets: _Tickets) -> Iterator[tuple[int, R]]:
     for index in tickets:
         yield index, function(items[index])
+
+
+class Crew(Generic[T, R]):
+    """Hands that each answer the same messages in turn, and keep their own state between them.
+
+    They work in this process until `disperse` gives each one of its own. Their answers are the same either way.
+    """
+
+    def __init__(self, hands: Sequence[Callable[[T], R]]) -> None:
+        self._hands = hands
+        self._senders: list[Connection] = []
+        self._answers: Generator[tuple[int, Any]] | None = None
+
+    def disperse(self) -> None:
+        if _FORKS and self._answers is None:
+            pipes = [_CONTEXT.Pipe(duplex=False) for _ in self._hands]
+            receivers, self._senders = [receiver for receiver, _ in pipes], [sender for _, sender in pipes]
+            self._answers = stream([partial(_serve, n, hand, receivers) for n, hand in enumerate(self._hands)])
+            for _ in self._hands:
+                next(self._answers)
+            for receiver in receivers:
+                receiver.close()
+
+    def ask(self, message: T) -> Iterator[R]:
+        """The answers in the order of the hands. Take all of them before asking again."""
+        if self._answers is None:
+            return (hand(message) for hand in self._hands)
+        try:
+            for sender in self._senders:
+                sender.send(message)
+        except OSError:
+            raise GaveUpError("a worker died") from None
+        answers = dict(islice(self._answers, len(self._hands)))
+        return (answers[number] for number in range(len(self._hands)))
+
+    def close(self) -> None:
+        if self._answers:
+            self._answers.close()
+        for sender in self._senders:
+            sender.close()
+
+
+def _serve(number: int, hand: Callable[[T], R], receivers: list[Connection]) -> Iterator[tuple[int, R | None]]:
+    receiver = receivers.pop(number)
+    for other in receivers:
+        other.close()  # Or a message to a dead hand would wait for ever.
+    yield number, None
+    while True:
+        yield number, hand(receiver.recv())

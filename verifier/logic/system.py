@@ -64,6 +64,11 @@ class System:
     candidates: tuple[Term, ...] = ()
 
     @cached_property
+    def endings(self) -> tuple[Target, ...]:
+        """The hazards that are met in a state. One with a finale is met a step later, if none of these came first."""
+        return tuple(hazard for hazard in self.hazards if hazard.finale is None)
+
+    @cached_property
     def variables(self) -> tuple[Term, ...]:
         """Every variable that is read or written, in order of name."""
         terms = [target.term for target in (*self.hazards, *self.goals)]
