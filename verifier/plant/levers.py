@@ -47,7 +47,7 @@ class Lever:
     place: Place = field(compare=False)
     three_position: bool = False
 
-    @property
+    @cached_property
     def stands(self) -> tuple[Stand, ...]:
         return tuple(Stand(self.name, p) for p in Position if self.three_position or p is not Position.LEFT)
 

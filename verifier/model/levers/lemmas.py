@@ -1,8 +1,8 @@
 """Guesses at why a sound frame is safe. The engine keeps those that it can prove.
 
 The argument: every lock of the sheet holds; a train that may pass a signal keeps that lever pulled; a
-train past a signal is on one of its roads, whose rest is held for it; and claimed track is clear, and
-claimed from one side only.
+train past a signal is on one of its roads, whose rest is held for it; and the track ahead of
+trains is clear, and claimed from one side only.
 """
 
 from collections.abc import Iterator
@@ -107,7 +107,10 @@ class _Lemmas:
         return self.locking.home_at(wire.stand) if is_certain and not is_signal else TRUE
 
     def of_claims(self) -> Iterator[Term]:
-        claimed, at_speed, track = self.trains.claimed, self.trains.at_speed, self.track
+        """A signal that no train has accepted is left out, so that these need no proof each time a slot changes."""
+        trains, track, controller = self.trains, self.track, self.trains.controller
+        claimed = trains.authority.reach(lambda s: controller.accepted(s) | controller.called_on(s), track.head)
+        at_speed = trains.authority.reach(controller.accepted, lambda j: track.head(j) & ~trains.at_sight(j))
         for piece in self.layout.pieces:
             joints = [Joint(node, piece.name) for node in piece.nodes]
             yield all_of(claimed.at(joint) >> track.passable(joint) for joint in joints)
