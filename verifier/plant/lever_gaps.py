@@ -110,7 +110,9 @@ def _unopposed(roads: Roads, road: Road, rivals: Roads) -> Iterator[Gap]:
         if position not in road.forced.get(lever, [position]) or _may_oppose(roads, road, other):
             continue
         index = meeting(roads, road, other)
-        if index is not None and roads.planner.plan([*roads.wanted(road), *roads.wanted(other)]) is not None:
+        if index is None:
+            continue
+        if roads.planner.plan([*roads.wanted(road), *roads.wanted(other)], road.forced) is not None:
             yield Gap(road, Need(Hold.PLAIN, Stand(lever, Position.NORMAL)), index, rival=other)
 
 

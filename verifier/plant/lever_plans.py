@@ -58,6 +58,8 @@ class Planner:
             if not found[lever]:
                 return None
             for lock, outs in self._clauses[lever]:
+                if not outs[lever].isdisjoint(found[lever]):
+                    continue
                 left = [name for name, out in outs.items() if name not in found or not out.isdisjoint(found[name])]
                 if len(left) > 1 or (left and found.get(left[0], anywhere[left[0]]) <= outs[left[0]]):
                     continue
