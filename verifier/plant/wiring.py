@@ -42,6 +42,7 @@ class _Leg(NamedTuple):
     part: Coil | Expression
     to: str
     rightwards: bool
+    stances: Stances
 
 
 def currents(circuits: Circuits, drawing: Drawing) -> dict[str, Current]:
@@ -129,32 +130,33 @@ class _Budget:
 class _Tracer:
     def __init__(self, circuits: Circuits, drawing: Drawing) -> None:
         self.budget = _Budget(drawing)
-        self.legs: dict[str, list[tuple[_Leg, Stances]]] = {}
+        self.legs: dict[str, list[_Leg]] = {}
         for (left, right), part, _ in _reduced(_Edge((b.left, b.right), b.part) for b in drawing.branches):
             stances = dict(_stances(circuits, part))
             if len(stances) < len(set(_stances(circuits, part))):
                 continue  # It needs one contact both open and closed.
-            self.legs.setdefault(left, []).append((_Leg(part, right, True), stances))
-            self.legs.setdefault(right, []).append((_Leg(part, left, False), stances))
-        self._joined: dict[tuple[str, str], Or] = {}
+            self.legs.setdefault(left, []).append(_Leg(part, right, True, stances))
+            self.legs.setdefault(right, []).append(_Leg(part, left, False, stances))
+        self._joined: dict[tuple[str, str], list[tuple[And, Stances]]] = {}
 
     def paths(self, start: str, end: str, *, through_coils: bool) -> Iterator[list[_Leg]]:
         """Each path that meets no point twice, but for those that need one contact both open and closed."""
         path: list[_Leg] = []
         passed = {start}
         known: dict[tuple[str, str], str] = {}
-        stack: list[tuple[Iterator[tuple[_Leg, Stances]], list[tuple[str, str]]]] = [(self._from(start), [])]
+        stack: list[tuple[Iterator[_Leg], list[tuple[str, str]]]] = [(self._from(start), [])]
         while stack:
-            for leg, stances in stack[-1][0]:
+            for leg in stack[-1][0]:
                 self.budget.spend(1)
-                if leg.to in passed or not _agree(known, stances) or (isinstance(leg.part, Coil) and not through_coils):
+                is_barred = isinstance(leg.part, Coil) and not through_coils
+                if is_barred or leg.to in passed or not _agree(known, leg.stances):
                     continue
                 if leg.to == end:
                     self.budget.spend(len(path))
                     yield [*path, leg]
                     continue
-                stack.append((self._from(leg.to), [key for key in stances if key not in known]))
-                known.update(stances)
+                stack.append((self._from(leg.to), [key for key in leg.stances if key not in known]))
+                known.update(leg.stances)
                 passed.add(leg.to)
                 path.append(leg)
                 break
@@ -164,25 +166,27 @@ class _Tracer:
                 if path:
                     passed.remove(path.pop().to)
 
-    def _from(self, point: str) -> Iterator[tuple[_Leg, Stances]]:
+    def _from(self, point: str) -> Iterator[_Leg]:
         return iter(self.legs.get(point, ()))
 
     def feed_along(self, path: Sequence[_Leg]) -> Expression:
         """The path's contacts are closed, and no others bridge any of its coils."""
         stretches = [BATTERY, *(leg.to for leg in path if isinstance(leg.part, Coil))]
         self.budget.spend(len(stretches) ** 2 // 2)
-        bridges = [self._join(one, other) for one, other in combinations(stretches, 2)]
-        contacts = [leg.part for leg in path if not isinstance(leg.part, Coil)]
-        return And((*contacts, *(Not(bridge) for bridge in bridges if bridge.operands)))
+        series, stances = _series(path)
+        joins = (join for one, other in combinations(stretches, 2) for join in self._joins(one, other))
+        return And((*series.operands, *(Not(bridge) for bridge, needs in joins if _agree(stances, needs))))
 
-    def _join(self, one: str, other: str) -> Or:
+    def _joins(self, one: str, other: str) -> Sequence[tuple[And, Stances]]:
         if (one, other) not in self._joined:
-            paths = self.paths(one, other, through_coils=False)
-            series = (tuple(leg.part for leg in path if not isinstance(leg.part, Coil)) for path in paths)
-            self._joined[one, other] = Or(tuple(map(And, series)))
-        joined = self._joined[one, other]
-        self.budget.spend(len(joined.operands))
-        return joined
+            self._joined[one, other] = list(map(_series, self.paths(one, other, through_coils=False)))
+        self.budget.spend(len(self._joined[one, other]))
+        return self._joined[one, other]
+
+
+def _series(path: Sequence[_Leg]) -> tuple[And, Stances]:
+    contacts = tuple(leg.part for leg in path if not isinstance(leg.part, Coil))
+    return And(contacts), {key: value for leg in path for key, value in leg.stances.items()}
 
 
 def _reduced(edges: Iterable[_Edge]) -> list[_Edge]:
