@@ -137,6 +137,30 @@ levers
 | 2     | CT XT | CT XT | XT       |
 """
 
+SLIP = """
+section WT  track west a
+section AT  track a b
+section NT  track north c
+section 3T  switch 3 toe c normal d reverse spur
+section 5T  double slip 5 b east over d south
+boundary west north
+exit east south spur
+signal 1 at a into AT
+signal 2 at c into 3T
+locking
+| lever | when | locks |
+| 1     |      | 5B    |
+|       | 3    | 2     |
+| 2     |      | 3B    |
+|       | 3    | 5B    |
+levers
+| lever | clear         | route         | detector  |
+| 1     | AT 5T         | AT 5T         | 5T        |
+| 2     | 3T, 5T when 3 | 3T, 5T when 3 | 5T when 3 |
+| 3     |               |               | 3T        |
+| 5     |               |               | 5T        |
+"""
+
 SINGLE_LINE = """
 section WT  track west a
 section AT  track a b
@@ -248,6 +272,7 @@ SOUND = {
     "ladder": LADDER,
     "crossing": CROSSING,
     "bare crossing": BARE_CROSSING,
+    "slip": SLIP,
     "single line": SINGLE_LINE,
     "siding": SIDING,
     "flank": FLANK,

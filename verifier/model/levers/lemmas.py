@@ -6,7 +6,7 @@ trains is clear, and claimed from one side only.
 """
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 from verifier.logic.terms import TRUE, Term, all_of, any_of
 from verifier.model.levers.electric import Electric
@@ -35,6 +35,8 @@ class _Lemmas:
         self.locking, self.frame = electric.locking, electric.frame
         self.track, self.layout, self.plant = trains.track, trains.layout, trains.plant
         self._flanks = grouped((flank.section, flank) for flank in self.plant.rules.flanks)
+        self._set = trains.authority.reach(lambda s: any_of(map(self._selected, self.frame.naming(Duty.SIGNAL, s))))
+        """The track that pulled levers would signal, were it clear."""
 
     def of_signals(self) -> Iterator[Term]:
         controller = self.trains.controller
@@ -54,18 +56,17 @@ class _Lemmas:
         kept = grouped(pair for road in self.roads.all for pair in self._kept(road))
         for way, train in self.track.train.items():
             if way not in unrouted:
-                yield train >> any_of(kept.get(way, ()))
+                yield train >> any_of([self._set.over(way), *kept.get(way, ())])
 
     def _kept(self, road: Road) -> Iterator[tuple[Way, Term]]:
-        """For a train on each way of the road, what keeps the rest of the road for it."""
+        """For a train on each way of the road, what keeps the rest of it once the lever is put back."""
         entries = self._route_entries(road)
-        is_set = all_of([self._selected(road.signal), *(self.track.detected(way.needs) for way in road.ways)])
         frozen = self._frozen(road, entries)
         lies = held = TRUE
         for way, levers in zip(reversed(road.ways), reversed(frozen), strict=True):
             lies = all_of([*self._needs(way), lies])
             held &= self.electric.held[entries[way.section]] if way.section in entries else TRUE
-            yield way, all_of([lies, levers, is_set | held])
+            yield way, all_of([lies, levers, held])
 
     def _route_entries(self, road: Road) -> dict[str, Wire]:
         """The entry that route-locks each section of the road, as far as there is one for each."""
@@ -116,6 +117,10 @@ class _Lemmas:
             yield all_of(claimed.at(joint) >> track.passable(joint) for joint in joints)
             yield all_of(at_speed.at(joint) >> ~track.on_piece[piece.name] for joint in joints)
             yield all_of(~(claimed.at(one) & claimed.at(other)) for one, other in combinations(joints, 2))
+            for one, other in product(joints[:2], joints[2:]) if len(joints) == 4 else ():
+                # No switch keeps the two roads of a crossing apart, so a lock on the other signal's lever must.
+                yield ~(claimed.at(one) & self._set.at(other))
+                yield ~(claimed.at(other) & self._set.at(one))
 
     def of_rules(self) -> Iterator[Term]:
         def in_use(section: str) -> Term:
