@@ -1,6 +1,7 @@
 """A hundred one-mistake edits, whose verdicts come from an exhaustive search of the semantics."""
 
 import csv
+from dataclasses import replace
 
 import pytest
 
@@ -8,6 +9,7 @@ import verifier
 from tests.support import ROOT, violations
 from verifier.analysis.examination import Options, examine
 from verifier.analysis.faults import suspects_of
+from verifier.model.build import build
 
 EDITS = ROOT / "tests" / "edits"
 with (EDITS / "expected.tsv").open(encoding="utf-8") as file:
@@ -26,7 +28,7 @@ def test_verdict_and_that_the_advice_mends_it(name, verdict):
     if verdict == "violated":
         assert not any(result.verdict == "proved" for result in report.results)
         advice = {result.fix for result in violations(report)}
-        for suspect in suspects_of(plant):
+        for suspect in suspects_of(build(plant)):
             plant = suspect.mend(plant) if suspect.fix in advice else plant
         assert last_report(plant).verdict == "proved"
 
@@ -39,3 +41,18 @@ def test_the_solver_alone_gives_the_same_verdict(name, verdict):
 def test_all_hundred_are_there():
     assert len(EXPECTED) == 100
     assert [verdict for _, verdict in EXPECTED].count("proved") == 25
+
+
+def test_a_throat_without_its_harmless_opposing_conflicts_needs_no_fallback():
+    """These two meet head on, but only on track that one has left before the other's switch is free."""
+    plant = verifier.load(ROOT / "benchmarks" / "plants" / "throat-34.ixl")
+    pair = {"R0_0-E0.2", "L0_0-W0"}
+    routes = tuple(
+        replace(route, conflicts=tuple(name for name in route.conflicts if {name, route.name} != pair))
+        for route in plant.table.routes
+    )
+    plant = replace(plant, table=replace(plant.table, routes=routes))
+    assert [suspect.covered for suspect in suspects_of(build(plant))] == [True, False]
+    updates = list(examine(plant, Options()))
+    assert updates[-1].verdict == "proved"
+    assert "searching what the lemmas leave open" not in updates

@@ -66,7 +66,7 @@ class _Examination:
         self.system = self.model.system
         self.faults = Faults(plant, self.model)
         self.findings = Findings(plant, scope_of(plant), self.system.hazards, self.system.goals)
-        self.suspects = suspects_of(plant)
+        self.suspects = suspects_of(self.model)
         self.causes: list[Omission] = []
         self.invariant: list[Term] = []
 

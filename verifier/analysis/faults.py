@@ -13,7 +13,6 @@ from verifier.model.build import Model
 from verifier.plant.events import Panel
 from verifier.plant.omissions import Omission
 from verifier.plant.plant import Plant
-from verifier.plant.review import omissions
 from verifier.results import Result, Verdict
 from verifier.simulator.simulator import Simulator
 
@@ -21,10 +20,9 @@ _STATES_PER_STORY = 3000
 _RUNS_PER_STORY = 40
 
 
-def suspects_of(plant: Plant) -> list[Omission]:
-    if plant.frame:
-        return list(frame_omissions(plant, plant.frame))
-    return list(omissions(plant, plant.table)) if plant.table and not plant.circuits else []
+def suspects_of(model: Model) -> list[Omission]:
+    plant = model.controller.plant
+    return list(frame_omissions(plant, plant.frame) if plant.frame else model.controller.omissions())
 
 
 class Faults:

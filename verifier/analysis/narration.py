@@ -110,13 +110,14 @@ class _Teller:
         if event.kind in _MOTION:
             return "; ".join(filter(None, [self._motion(span), self._released(span)])), ""
         if event.kind is Field.ARRIVE:
-            lies = [
-                f"{s} {'reverse' if s in after.reverse else 'normal'}" for s in (self.events[i].subject for i in span)
-            ]
-            return f"the switches come to rest: {', '.join(lies)}" if span[
-                1:
-            ] else "switch " + " is detected ".join(lies[0].rsplit(" ", 1)), ""
+            return self._arrivals([self.events[i].subject for i in span], after), ""
         return self._single(index), ""
+
+    def _arrivals(self, switches: Sequence[str], state: State) -> str:
+        lies = {switch: "reverse" if switch in state.reverse else "normal" for switch in switches}
+        if len(switches) == 1:
+            return f"{self.logic.plant.switch_called(switches[0])} is detected {lies[switches[0]]}"
+        return "the switches come to rest: " + ", ".join(f"{switch} {lie}" for switch, lie in lies.items())
 
     def _released(self, span: Sequence[int]) -> str:
         sections = [self.events[index].subject for index in span if self.events[index].kind is Panel.RELEASE]

@@ -1,7 +1,7 @@
 """What a route table, a lever frame and relay circuits have in common, as the model sees them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from verifier.logic.system import Action, Target
@@ -114,6 +114,10 @@ class Controller(ABC):
 
     def lemmas(self, trains: "Trains") -> Iterable[Term]:
         """Guesses at invariants."""
+        return ()
+
+    def omissions(self) -> Sequence[Omission]:
+        """Where the logic seems to fall short of the layout."""
         return ()
 
     def story_of_goal(self, goal: Goal) -> Story | None:

@@ -83,3 +83,8 @@ def listing(names: Iterable[str]) -> str:
     """Names as in a sentence: `a, b and c`."""
     *most, last = [*names] or ["nothing"]
     return f"{', '.join(most)} and {last}" if most else last
+
+
+def called(kind: str, name: str) -> str:
+    """`signal 2R`, but not `signal signal2`."""
+    return name if name.casefold().startswith(kind) else f"{kind} {name}"

@@ -9,7 +9,7 @@ from verifier.plant.claims import Claim
 from verifier.plant.layout import Layout, Lie, Setting, Way, grouped
 from verifier.plant.levers import Frame
 from verifier.plant.paths import Loop, Path, loops_of, path_of
-from verifier.plant.place import Problem
+from verifier.plant.place import Problem, called
 from verifier.plant.rules import Rules, Traffic
 from verifier.plant.table import Table
 
@@ -41,6 +41,11 @@ class Plant:
         pieces = self.layout.switches
         lies_in = grouped((switch, piece.section) for switch in pieces for piece in pieces[switch])
         return lies_in | {traffic.name: traffic.sections for traffic in self.rules.traffic}
+
+    def switch_called(self, name: str) -> str:
+        """A switch, derail, frog or traffic lever, as a sentence names it."""
+        kinds = {piece.kind.value for piece in self.layout.switches.get(name, ())} or {"traffic lever"}
+        return called(kinds.pop() if len(kinds) == 1 else "switch", name)
 
     @cached_property
     def hand_thrown(self) -> frozenset[str]:

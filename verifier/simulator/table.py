@@ -8,7 +8,7 @@ from verifier.plant.claims import Atom, Fact
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Lie, Setting, Way
 from verifier.plant.paths import legs_of, positions_of
-from verifier.plant.place import listing
+from verifier.plant.place import called, listing
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect, Column, Lock, Release, Route, Table
@@ -258,7 +258,9 @@ class TableLogic(Logic):
         passed = max((position + 1 for position in in_rear if position is not None), default=0)
         beyond = set(route.clear[passed:]) - set(route.clear[:passed])
         unheld = [lock for lock in route.switches if lock.when or lock.setting.switch in self._unlockable]
-        rear_is_held = progress.phase is not Phase.GIVEN_UP or progress.released < passed
+        still_held = route.clear[progress.released : passed]
+        in_use = bool(still_held) if route.release is Release.WHOLE else not all(map(state.shows_clear, still_held))
+        rear_is_held = progress.phase is not Phase.GIVEN_UP or in_use
         return rear_is_held and not state.is_across(joint) and self._may_show(state, route, signal, beyond, unheld)
 
     def is_internal(self, event: Event) -> bool:
@@ -336,13 +338,10 @@ class TableLogic(Logic):
                 return f"route {name} is set", ""
             case Panel.CLEAR:
                 route = self.table.route[name]
-                signals = (route.entrance, *route.via)
+                signal = called("signal", route.entrance)
                 if route.aspect is Aspect.RESTRICTING:
-                    return f"signal {route.entrance} shows a restricting aspect", ""
-                return (
-                    f"signals {listing(signals)} clear" if route.via else f"signal {route.entrance} clears",
-                    "",
-                )
+                    return f"{signal} shows a restricting aspect", ""
+                return f"{signal} clears, with {listing(route.via)}" if route.via else f"{signal} clears", ""
             case Panel.CANCEL:
                 return f"route {name} is cancelled", ""
             case Panel.EXPIRE:
@@ -354,8 +353,7 @@ class TableLogic(Logic):
             case Panel.RELEASE_OVERLAP:
                 return f"the overlap of {name} is timed off", ""
             case Panel.THROW:
-                what = "switch" if name in self.plant.layout.switches else "traffic lever"
-                return f"{what} {name} is thrown {event.detail}", ""
+                return f"{self.plant.switch_called(name)} is thrown {event.detail}", ""
         return f"emergency lever {name} is put {event.detail}", ""
 
     def causes(self, events: Sequence[Event], states: Sequence[State]) -> Mapping[int, str]:

@@ -1,6 +1,6 @@
 """The interlocking that does what a table's rows say, and nothing more."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from verifier.logic.system import Action, Target
@@ -16,11 +16,12 @@ from verifier.model.table.switches import Switches
 from verifier.model.track import Track, Updates
 from verifier.model.trains import Trains
 from verifier.plant.claims import Atom, Fact
-from verifier.plant.events import Event, Panel
-from verifier.plant.layout import Lie, Setting, Way, grouped
+from verifier.plant.events import Event, Field, Panel
+from verifier.plant.layout import Joint, Lie, Setting, Way, grouped
 from verifier.plant.omissions import Omission
 from verifier.plant.paths import loops_of
 from verifier.plant.properties import Property
+from verifier.plant.review import omissions
 from verifier.plant.table import Aspect, Release, Table
 
 
@@ -32,7 +33,10 @@ class TableController(Controller):
         self.rows = {route.name: Row(track, route) for route in table.routes}
         rows = list(self.rows.values())
         self.switches = Switches(track, table, rows)
-        self.promises = Promises(track, rows)
+        self._omissions = list(omissions(self.plant, table))
+        # Lapsing costs half as much again, and only a table that is safe for a subtle reason needs it.
+        subtle = any(not omission.covered for omission in self._omissions) and not all(row.whole for row in rows)
+        self.promises = Promises(self, rows, may_lapse=subtle)
         shows = grouped(
             ((signal, row.route.aspect), variable)
             for row in rows
@@ -176,7 +180,23 @@ class TableController(Controller):
         for latches in (self._latches, self.promises.latches):
             updates |= latches.drops(updates)
         updates |= self.promises.kept_by(action)
+        if self.promises.may_lapse and isinstance(action.label, Event):
+            updates = self.promises.lapsed(self._abandoned(action.label, updates), updates)
         return Action(action.label, action.guard, updates, action.internal)
+
+    def _abandoned(self, event: Event, updates: Updates) -> list[Way]:
+        """The ways that the event may leave with no train to come."""
+        if event.kind in (Panel.CANCEL, Panel.EXPIRE, Panel.RELEASE_WHOLE):
+            return list(self.rows[event.subject].path)
+        if event.kind is Field.TURN:
+            (was_on,) = self.track.layout.ways_from[Joint(event.subject, event.detail)]
+            paths = (row.path for row in self._listing.get(was_on.section, ()) if was_on in row.path)
+            return [way for path in paths for way in path[path.index(was_on) :]]
+        if event.kind in (Field.FOLLOW, Panel.RELEASE, Panel.EMERGENCY):
+            return [
+                way for row in self.rows.values() if any(v in updates for v in row.via.values()) for way in row.path
+            ]
+        return []
 
     def _entrances_given_up(self, action: Action) -> Updates:
         """Once the signal has cleared, occupying the first listed section gives up the entrance."""
@@ -199,13 +219,9 @@ class TableController(Controller):
             loose = [row.satisfied(x) for x in route.switches if x.when or x.setting.switch in self.switches.unlockable]
             latches.add(row.signal, [*row.clear_of(route.clear), *loose, self._not_held(route.entrance)])
             for signal, variable in row.via.items():
-                passed = row.passed_before(signal)
-                beyond = [section for section in route.clear[passed:] if section not in route.clear[:passed]]
                 unpassed = ~self.track.across(self.track.layout.joint_of[signal])
-                latches.add(
-                    variable,
-                    [row.before(passed), unpassed, *row.clear_of(beyond), *loose, self._not_held(signal)],
-                )
+                needs = [*row.held_in_rear(signal), unpassed, *row.clear_of(row.beyond(signal)), self._not_held(signal)]
+                latches.add(variable, needs + loose)
             if route.overlap:
                 latches.add(row.overlap, [row.held | ~all_of(map(self.track.shows_clear, route.clear[-1:]))])
         return latches
@@ -220,6 +236,9 @@ class TableController(Controller):
 
     def lemmas(self, trains: Trains) -> Iterable[Term]:
         return table_lemmas(trains, list(self.rows.values()), self.switches, self.promises)
+
+    def omissions(self) -> Sequence[Omission]:
+        return self._omissions
 
     def story_of_goal(self, goal: Goal) -> Story:
         return story_of_goal(self.plant, self.table, goal)

@@ -4,7 +4,7 @@ The argument: a train runs only over promised ways; a promised way is whole, cle
 routes that use a section differently never hold it together.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from verifier.model.trains import Trains
 from verifier.plant.layout import Way, grouped
 from verifier.plant.paths import loops_of
 from verifier.plant.rules import Fouling, Overlap
-from verifier.plant.table import Aspect, Release
+from verifier.plant.table import Aspect, Release, Table
 
 _ASPECTS = (Aspect.PROCEED, Aspect.RESTRICTING)
 
@@ -29,7 +29,7 @@ class _Use(NamedTuple):
 
 
 def table_lemmas(trains: Trains, rows: Sequence[Row], switches: Switches, promises: Promises) -> Iterator[Term]:
-    lemmas = _Lemmas(trains, rows, promises)
+    lemmas = _Lemmas(trains, switches.table, rows, promises)
     for row in rows:
         yield from lemmas.of_row(row)
     for setting, held in switches.held.items():
@@ -46,7 +46,7 @@ def table_lemmas(trains: Trains, rows: Sequence[Row], switches: Switches, promis
 
 
 class _Lemmas:
-    def __init__(self, trains: Trains, rows: Sequence[Row], promises: Promises) -> None:
+    def __init__(self, trains: Trains, table: Table, rows: Sequence[Row], promises: Promises) -> None:
         self.trains, self.rows, self.promises = trains, rows, promises
         self.track, self.layout, self.plant = trains.track, trains.layout, trains.plant
         self.loops = trains.controller.loops()
@@ -54,11 +54,12 @@ class _Lemmas:
         runs = [*self.layout.berths.values(), *self.layout.inlets.values()]
         self.unrouted = {way for run in runs for way in run}
         """Ways that a train can be on with no route: it stood there, turned back or came in."""
+        pairs = [o.routes for o in trains.controller.omissions() if len(o.routes) == 2 and not o.covered]
+        self.unbarred = grouped((one, other) for pair in pairs for one, other in (pair, pair[::-1]))
+        self.conflicts = {name: set(cell) for name, cell in table.conflicts.items()}
+        self.against = {row.route.name: {setting.other for setting in row.route.settings} for row in rows}
         uses = grouped(((section, key), row) for row in rows for section, key in _uses_of(row))
-        self.uses = grouped(
-            (section, _Use(alike, any_of(row.holds[_last(row, section)] for row in alike)))
-            for (section, _), alike in uses.items()
-        )
+        self.uses = grouped((section, _Use(alike, _holding(alike, section))) for (section, _), alike in uses.items())
 
     def promised(self, way: Way) -> Term:
         return any_of(self.promises.promised(aspect, way) for aspect in _ASPECTS)
@@ -82,9 +83,15 @@ class _Lemmas:
                 yield row.has_cleared >> all_of(row.clear_of(route.clear))
         if route.aspect is Aspect.RESTRICTING:
             yield row.signal >> all_of(row.clear_of(route.clear))
-        for way in row.path if row.via else ():
-            if variable := row.via.get(self.layout.signal_at.get(way.start, "")):
-                yield variable >> self.promises.promised(route.aspect, way)
+        for signal in row.via:
+            yield from self._of_intermediate(row, signal)
+
+    def _of_intermediate(self, row: Row, signal: str) -> Iterator[Term]:
+        shown, index = row.via[signal], [way.start for way in row.path].index(self.layout.joint_of[signal])
+        yield shown >> self.promises.promised(row.route.aspect, row.path[index])
+        if self.promises.may_lapse:
+            yield row.signal >> shown
+            yield shown >> all_of([*row.held_in_rear(signal), *row.clear_of(row.beyond(signal))])
 
     def of_signals(self) -> Iterator[Term]:
         """A train that may pass a restored signal has its route promised, and held for it."""
@@ -112,6 +119,8 @@ class _Lemmas:
                 yield promise >> all_of([*promises.needs(aspect, way), track.detected(way.needs)])
                 yield promise >> track.lies(self.plant.traffic_needs.get(way))
                 yield promise >> self._clear_for(aspect, way)
+                if aspect is Aspect.PROCEED and promises.may_lapse:
+                    yield promise >> promises.fed(way)
             if runs_on:
                 yield promise >> onward
             routed = way not in self.unrouted or (aspect is Aspect.PROCEED and way in self.plant.starts_at_sight)
@@ -139,6 +148,9 @@ class _Lemmas:
 
     def _apart(self, section: str, one: _Use, other: _Use) -> Iterator[Term]:
         """Two uses exclude each other, but a call-on shares a section with a route whose train is in it."""
+        yield from self._apart_but_for_omissions(section, one, other)
+        if self._can_be_set_together(one, other):
+            return
         shared = False
         for first, second in ((one, other), (other, one)):
             if any(section in row.route.occupied for row in first.rows):
@@ -146,6 +158,23 @@ class _Lemmas:
                 yield ~(first.held & any_of(row.before(_last(row, section)) for row in second.rows))
         if not shared:
             yield ~(one.held & other.held)
+
+    def _can_be_set_together(self, one: _Use, other: _Use) -> bool:
+        """Nothing bars some two of their routes from each other. Refuting that lemma would only cost time."""
+        routes = {row.route.name: row.route for row in other.rows}
+        return any(
+            self.against[row.route.name].isdisjoint(routes[name].settings)
+            for row in one.rows
+            for name in routes.keys() - self.conflicts[row.route.name]
+        )
+
+    def _apart_but_for_omissions(self, section: str, one: _Use, other: _Use) -> Iterator[Term]:
+        """Where a conflict between the two is left out, the rest of their routes still exclude each other."""
+        names = {row.route.name for row in other.rows}
+        alike = grouped((frozenset(names.intersection(self.unbarred.get(r.route.name, ()))), r) for r in one.rows)
+        for unbarred, rows in alike.items() if any(alike) else ():
+            barred = [row for row in other.rows if row.route.name not in unbarred]
+            yield ~(_holding(rows, section) & _holding(barred, section))
 
     def of_loops(self) -> Iterator[Term]:
         """While a train is still to leave the start of a loop, no other is in the loop."""
@@ -203,7 +232,7 @@ class _Lemmas:
         for section in overlap.sections:
             for use in self.uses.get(section, ()):
                 rivals = [row for row in use.rows if all(way.start != joint for way in row.path)]
-                yield ~(any_of(row.overlap for row in ending) & any_of(r.holds[_last(r, section)] for r in rivals))
+                yield ~(any_of(row.overlap for row in ending) & _holding(rivals, section))
 
     def _covering(self, row: Row, way: Way) -> Term:
         """A train is on the way, and the row has not let go of its overlap for want of one."""
@@ -216,6 +245,10 @@ def _uses_of(row: Row) -> Iterator[tuple[str, Hashable]]:
     loops = loops_of(row.path)
     for section, ways in grouped((way.section, way) for way in row.hold_of).items():
         yield section, (row.route.aspect, ways, tuple(loop.ways for loop in loops if loop.ways[0] in ways))
+
+
+def _holding(rows: Iterable[Row], section: str) -> Term:
+    return any_of(row.holds[_last(row, section)] for row in rows)
 
 
 def _last(row: Row, section: str) -> int:

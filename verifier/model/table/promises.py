@@ -4,24 +4,31 @@ No guard and no hazard reads a promise, so promises cannot change what the plant
 lemma speak of one way and its neighbours, where it would otherwise speak of whole routes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from verifier.logic.system import Action
-from verifier.logic.terms import FALSE, TRUE, Term, any_of
+from verifier.logic.terms import FALSE, TRUE, Term, any_of, substitute
+from verifier.model.controller import Controller
 from verifier.model.latches import Latches
 from verifier.model.table.rows import Row
-from verifier.model.track import Track, Updates, on_way
+from verifier.model.track import Updates, on_way
 from verifier.plant.layout import Way, grouped
 from verifier.plant.table import Aspect
 
 
 class Promises:
-    """A promise lasts while some route holds its way. One at speed also ends when a train enters."""
+    """A promise lasts while some route holds its way.
 
-    def __init__(self, track: Track, rows: Sequence[Row]) -> None:
-        self.track = track
+    One at speed also ends when a train enters the way, or
+    lapses when no train can come to it any more.
+    """
+
+    def __init__(self, controller: Controller, rows: Sequence[Row], *, may_lapse: bool) -> None:
+        self.controller = controller
+        self.track = track = controller.track
         self.rows = rows
+        self.may_lapse = may_lapse
         holds = grouped(((row.route.aspect, way), hold) for row in rows for way, hold in row.hold_of.items())
         self._held = {key: any_of(terms) for key, terms in holds.items()}
         self._promised = {(aspect, way): on_way(f"promised {aspect}", way) for aspect, way in holds}
@@ -67,6 +74,28 @@ class Promises:
         for (aspect, way), promise in self._promised.items():
             latches.add(promise, self.needs(aspect, way))
         return latches
+
+    def fed(self, way: Way) -> Term:
+        """A train at speed can still come to the way: from a signal, from a promised way, or from its start."""
+        layout = self.track.layout
+        if signal := layout.signal_at.get(way.start):
+            rows = self._governed_by.get(signal, ())
+            return any_of([*(row.via.get(signal, row.has_cleared) for row in rows), self.controller.accepted(signal)])
+        behind = [self.promised(Aspect.PROCEED, rear) for rear in layout.ways_to[way.start]]
+        return any_of([*behind, self.track.head(way.start)])
+
+    @cached_property
+    def _governed_by(self) -> dict[str, tuple[Row, ...]]:
+        at_speed = [row for row in self.rows if row.route.aspect is Aspect.PROCEED]
+        return grouped((signal, row) for row in at_speed for signal in (row.route.entrance, *row.via))
+
+    def lapsed(self, ways: Iterable[Way], updates: Updates) -> Updates:
+        """The promises along these ways, in running order, that the updates leave with nothing to feed them."""
+        updates = dict(updates)
+        for way in ways:
+            if (promise := self.promised(Aspect.PROCEED, way)) is not FALSE:
+                updates[promise] = updates.get(promise, promise) & substitute([self.fed(way)], updates)[0]
+        return updates
 
     def kept_by(self, action: Action) -> Updates:
         """The promises that end because a train comes onto their track."""

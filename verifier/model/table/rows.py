@@ -84,9 +84,17 @@ class Row:
         index = [way.start for way in self.path].index(self.track.layout.joint_of[signal])
         return max((position + 1 for position in self.positions[:index] if position is not None), default=0)
 
-    @property
-    def any_signal(self) -> Term:
-        return any_of([self.signal, *self.via.values()])
+    def held_in_rear(self, signal: str) -> list[Term]:
+        """The route holds the track in rear of an intermediate signal, and not just for want of a release."""
+        passed = self.passed_before(signal)
+        sections = zip(self.holds[:passed], self.route.clear, strict=False)
+        in_use = any_of([self.entrance, *(hold & ~self.track.shows_clear(section) for hold, section in sections)])
+        return [self.before(passed)] if self.whole else [self.before(passed), in_use]
+
+    def beyond(self, signal: str) -> list[str]:
+        """The listed sections that a train meets only after an intermediate signal."""
+        clear, passed = self.route.clear, self.passed_before(signal)
+        return [section for section in clear[passed:] if section not in clear[:passed]]
 
 
 def _nth(route: Route, index: int) -> list[str]:
