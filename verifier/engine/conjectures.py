@@ -33,6 +33,7 @@ class Conjecture:
     reasons: dict[Question, list["Conjecture"]] = field(default_factory=dict)
     """For each question that has been answered no, the conjectures that this rests on."""
     users: list[tuple["Conjecture", Question]] = field(default_factory=list)
+    hunts: int = 0
     is_proved: bool = False
     is_refuted: bool = False
 
@@ -47,16 +48,16 @@ class Conjecture:
         for reason in reasons:
             reason.users.append((self, question))
 
-    def closure(self) -> list["Conjecture"]:
-        """It and all that it rests on and that is not yet proved, nearest first."""
-        queue, seen = [self], {self}
+    def closure(self) -> dict["Conjecture", "Conjecture"]:
+        """It and all that it rests on and that is not yet proved, nearest first, each with one that rests on it."""
+        queue, user = [self], {self: self}
         for conjecture in queue:
             for reasons in conjecture.reasons.values():
                 for reason in reasons:
-                    if reason not in seen and not reason.is_proved:
-                        seen.add(reason)
+                    if reason not in user and not reason.is_proved:
+                        user[reason] = conjecture
                         queue.append(reason)
-        return queue
+        return user
 
 
 class Pool:

@@ -10,20 +10,26 @@ counts where one external action sets off a hundred internal ones. It is near to
 Garg, Löding, Madhusudan and Neider (2014).
 """
 
+import heapq
 from collections import deque
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import cast
 
 from verifier.engine.conjectures import Conjecture, Pool, Question
+from verifier.engine.hard_cases import HardCases
+from verifier.engine.hunts import Hunter
 from verifier.engine.machine import conjuncts, split
+from verifier.engine.sat import Sat
 from verifier.engine.solver import Solver
 from verifier.engine.steps import Cube
-from verifier.engine.tableau import Cases, Facts, clause_of
+from verifier.engine.tableau import Cases, Facts, TooHardError, clause_of
 from verifier.engine.walks import Walker
-from verifier.logic.terms import TRUE, Term, all_of, positive, support
+from verifier.logic.terms import TRUE, VAR, Term, all_of, positive, support
 
 _EFFORT_PER_SAMPLE = 20
+_FIRST_GRACE = 200_000
+"""How far one question may overrun the effort allowed. It grows, so that each is answered in the end."""
 
 
 class Prover:
@@ -34,10 +40,13 @@ class Prover:
         self.system = self.machine.system
         self.pool = Pool(self.samples)
         self._known = list(lemmas)
-        self._confirmed = 0
+        self._confirmed = self._given = self._end = 0
+        self._grace = _FIRST_GRACE
+        self._hard: set[Question] = set()
         self._facts: dict[tuple[Term, bool], Facts] = {}
         self._hazards = [split(hazard.term, self.machine.gates) for hazard in self.system.endings]
         self._work = 0
+        self.hunter = Hunter(walker)
         for cube in dict.fromkeys(self._cube(conjuncts(~part)) for hint in hints for part in conjuncts(hint)):
             if cube:
                 conjecture = Conjecture(self.pool, cube)
@@ -45,7 +54,7 @@ class Prover:
 
     @property
     def effort(self) -> int:
-        return self._work + _EFFORT_PER_SAMPLE * len(self.samples)
+        return self._work + self.hunter.effort + _EFFORT_PER_SAMPLE * len(self.samples)
 
     def learn(self, lemmas: Sequence[Term]) -> None:
         self._known += lemmas
@@ -58,7 +67,7 @@ class Prover:
 
     def work(self, goal: Conjecture, effort: int) -> list[Term] | None:
         """The new lemmas that rule the goal out. None if it is reached, or the effort is spent."""
-        end = self.effort + effort
+        end = self._end = self.effort + effort
         while self.effort < end and not goal.is_refuted:
             overhead = self.pool.sweep()
             closure = goal.closure()
@@ -66,26 +75,73 @@ class Prover:
             self._work += overhead
             due = deque(conjecture for conjecture in closure if conjecture.open)
             if not due:
-                return self._accept(closure)
+                return self._accept(list(closure))
             # A refutation leaves conjectures that nothing needs any more, but finding out which has its price.
-            worthwhile, is_stale = self.effort + 4 * overhead, False
-            while due and self.effort < (min(end, worthwhile) if is_stale else end):
-                conjecture = due.popleft()
-                is_stale |= not self._stands(conjecture)
-                if not conjecture.is_refuted:
-                    due += (reason for some in conjecture.reasons.values() for reason in some if reason.open)
+            spell = max(4 * overhead, 10_000)
+            if not self._hunt(closure, min(end, self.effort + spell)):
+                self._advance(due, min(end, self.effort + spell))
         return None
 
+    def _advance(self, due: deque[Conjecture], end: int) -> None:
+        while due and self.effort < end:
+            conjecture = due.popleft()
+            if self._stands(conjecture) and not conjecture.open:
+                due += (reason for some in conjecture.reasons.values() for reason in some if reason.open)
+
+    def _hunt(self, closure: dict[Conjecture, Conjecture], end: int) -> bool:
+        """Tries to refute the conjectures that most others were made for."""
+        burden = dict.fromkeys(closure, 1)
+        for conjecture, parent in reversed(closure.items()):
+            burden[parent] += burden[conjecture]
+        heavy = [
+            c
+            for c in closure
+            if c.cube and burden[c] > 2 * (1 + c.hunts) and all(positive(x).op is VAR for x in c.cube)
+        ]
+        queue = [(-burden[c] / (1 + c.hunts), number) for number, c in enumerate(heavy)]
+        heapq.heapify(queue)
+        caught = False
+        while queue and self.effort < end:
+            conjecture = heavy[number := heapq.heappop(queue)[1]]
+            conjecture.hunts += 1
+            if self.hunter.hunt(conjecture.cube):
+                self._wander()
+                caught = True
+            elif burden[conjecture] > 2 * (1 + conjecture.hunts):
+                heapq.heappush(queue, (-burden[conjecture] / (1 + conjecture.hunts), number))
+        return caught
+
     def _stands(self, conjecture: Conjecture) -> bool:
-        while conjecture.open and not conjecture.is_refuted:
+        """Answers its questions, as far as the effort goes. The conjectures made on the way are kept."""
+        while conjecture.open and not conjecture.is_refuted and self.effort < self._end:
             question = conjecture.open[-1]
-            cases = Cases(question.parts, self._facts_for(question), self.pool.guesses)
-            if self._answer(question, cases):
-                conjecture.answer([cast(Conjecture, o) for o in cases.used if o is not None and o is not conjecture])
-            else:
-                self.pool.refute(conjecture)
+            cases = self._cases(question)
+            try:
+                if self._answer(conjecture, question, cases):
+                    conjecture.answer([cast(Conjecture, o) for o in cases.used if o not in (None, conjecture)])
+            except TooHardError:
+                self._hard.add(question)
             self._work += 50 + cases.work
         return not conjecture.is_refuted
+
+    def _cases(self, question: Question) -> Cases | HardCases:
+        if question not in self._hard:
+            return Cases(question.parts, self._facts_for(question), self.pool.guesses)
+        sat, new, self._given = self._sat, self._known[self._given :], len(self._known)
+        sat.encode(new)
+        for lemma in new:
+            sat.add(sat.literal_of[lemma])
+        return HardCases(
+            sat, [question.gate, self._safe if question.is_safe else TRUE], question.parts, self.pool.standing
+        )
+
+    @cached_property
+    def _sat(self) -> Sat:
+        return Sat()
+
+    @cached_property
+    def _safe(self) -> Term:
+        return all_of(~hazard.term for hazard in self.system.endings)
 
     def _facts_for(self, question: Question) -> Facts:
         key = question.gate, question.is_safe
@@ -94,42 +150,39 @@ class Prover:
             self._facts[key] = Facts([question.gate, *absent, *self._known])
         return self._facts[key]
 
-    def _answer(self, question: Question, cases: Cases) -> bool:
-        """Whether every case could be closed."""
+    def _answer(self, conjecture: Conjecture, question: Question, cases: Cases | HardCases) -> bool:
+        """Whether every case is closed. One that is real refutes the conjecture."""
         samples = self.samples
         while (literals := cases.next()) is not None:
-            self._work += 50 + len(literals) * (5 + len(samples) // 10_000)
-            hits = [(1 << len(samples)) - 1]
-            for literal in literals:
-                if hits[-1]:
-                    hits.append(hits[-1] & samples.within(literal))
-            if not hits[-1]:
-                self._close(cases, self._unseen(literals, hits))
+            if self.effort + cases.work > self._end + self._grace:
+                self._grace += self._grace // 4
+                return False
+            self._work += 50 + len(literals) * (10 + len(samples) // 4000)
+            hits = samples.within_all(literals)
+            if not hits:
+                self._close(cases, self._unseen(literals))
                 continue
-            real = hits[-1] if question.gate is TRUE else hits[-1] & samples.within(question.gate)
+            real = hits if question.gate is TRUE else hits & samples.within(question.gate)
             if question.is_safe:
                 real ^= real & samples.dead
             self._work += len(self.system.variables)
             if real:
                 self._go_on(question, (real & -real).bit_length() - 1)
+                self.pool.refute(conjecture)
                 return False
-            self.walker.go_to(hits[-1].bit_length() - 1)
+            self.walker.go_to(hits.bit_length() - 1)
             cases.require([self._broken(question.gate, literals)])
         return True
 
-    def _unseen(self, literals: Sequence[Term], hits: Sequence[int]) -> Cube:
-        """Keeps the earliest literals that it can. `hits[n]` has the samples that the first `n` hold in."""
-        kept, bits = [], hits[0]
-        for index in reversed(range(len(hits) - 1)):
-            if hits[index] & bits:
-                kept.append(literals[index])
-                bits &= self.samples.within(literals[index])
-        return self._cube(kept)
+    def _unseen(self, literals: list[Term]) -> Cube:
+        """A few of the literals, which no sample has together."""
+        orders = literals, literals[::-1], sorted(literals, key=self.samples.share)
+        return self._cube(min(map(self.samples.fewest, orders), key=len))
 
     def _cube(self, terms: Iterable[Term]) -> Cube:
         return tuple(sorted(terms, key=lambda term: positive(term).name))
 
-    def _close(self, cases: Cases, cube: Cube) -> None:
+    def _close(self, cases: Cases | HardCases, cube: Cube) -> None:
         if cube in self.pool.standing:
             cases.close(cube, self.pool.standing[cube])
         else:
@@ -137,14 +190,17 @@ class Prover:
             self.pool.add(conjecture, cases.close(cube, conjecture))
 
     def _go_on(self, question: Question, sample: int) -> None:
-        """The new state is one that the walks missed, so a few more start from it."""
         if question.action is not None:
             self.walker.go_to(sample)
             self.walker.take(question.action)
-            new = self.samples.at
-            for _ in range(3):
-                self.walker.go_to(new)
-                self.walker.walk(8)
+            self._wander()
+
+    def _wander(self) -> None:
+        """The present state is one that the walks missed, so a few more start from it."""
+        new = self.samples.at
+        for _ in range(3):
+            self.walker.go_to(new)
+            self.walker.walk(8)
 
     def _broken(self, gate: Term, literals: Sequence[Term]) -> Term:
         """Why the present sample does not count: a hazard, or the false part of the gate nearest to the literals."""
@@ -185,7 +241,7 @@ class Prover:
         return Solver()
 
     def _confirm(self, questions: Sequence[Question]) -> None:
-        solver, safe = self._solver, all_of(~hazard.term for hazard in self.system.endings)
+        solver, safe = self._solver, self._safe
         solver.add(self._known[self._confirmed :])
         self._confirmed = len(self._known)
         terms = [all_of([q.gate, safe if q.is_safe else TRUE]) for q in questions]

@@ -6,7 +6,7 @@ samples in which a term holds are the bits of one number, so a cube is tried on 
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from verifier.engine.machine import Machine
 from verifier.logic.terms import NOT, Term, nodes, positive
@@ -29,6 +29,7 @@ class Samples:
         self._flips_of = dict(zip(machine.system.variables, self._flips, strict=True))
         self._flips_of |= {gate: flips for gate, (_, flips) in zip(machine.gates, self._gates, strict=True)}
         self._signatures: dict[Term, tuple[int, int]] = {}
+        self._shares: dict[Term, tuple[float, int]] = {}
         self._unrecorded: list[int] = []
         self._note()
 
@@ -43,6 +44,34 @@ class Samples:
                 bits |= recent << done
             self._signatures[literal] = bits, len(self)
         return bits
+
+    def within_all(self, literals: Iterable[Term]) -> int:
+        return self._narrowing(literals)[-1]
+
+    def _narrowing(self, literals: Iterable[Term]) -> list[int]:
+        """The samples that have the first `n` literals, for each `n` until there are none."""
+        bits = [(1 << len(self)) - 1]
+        for literal in literals:
+            if bits[-1]:
+                bits.append(bits[-1] & self.within(literal))
+        return bits
+
+    def fewest(self, literals: Sequence[Term]) -> list[Term]:
+        """Of literals that no sample has together, those that are needed for that. The later ones go first."""
+        narrowing = self._narrowing(literals)
+        kept, bits = [], narrowing[0]
+        for index in reversed(range(len(narrowing) - 1)):
+            if narrowing[index] & bits:
+                kept.append(literals[index])
+                bits &= self.within(literals[index])
+        return kept
+
+    def share(self, literal: Term) -> float:
+        """Roughly, the part of the samples in which the literal holds."""
+        share, done = self._shares.get(literal, (0.0, 0))
+        if 2 * done < len(self):
+            share, _ = self._shares[literal] = self.within(literal).bit_count() / len(self), len(self)
+        return share
 
     def since(self, terms: Iterable[Term], low: int) -> dict[Term, int]:
         """The same for any terms and the samples from `low` on, whose bit comes first."""
@@ -63,19 +92,22 @@ class Samples:
         edges = [low] * ((first & 1) ^ is_negated) + [*flips[first:]] + [high] * ((len(flips) & 1) ^ is_negated)
         return _bits(edges[1::2], low, high) - _bits(edges[::2], low, high)
 
-    def run_to(self, sample: int) -> list[int]:
-        run = []
-        while sample:
+    def run_to(self, sample: int, last: int = -1) -> list[int]:
+        """The actions that lead to it, or so many of the last."""
+        run: list[int] = []
+        while sample and len(run) != last:
             run.append(self._action[sample])
             sample = self._parent[sample]
         return run[::-1]
+
+    def state(self, sample: int) -> list[int]:
+        return [2 * number + 1 - (bisect_right(flips, sample) & 1) for number, flips in enumerate(self._flips)]
 
     def go_to(self, sample: int) -> list[int]:
         """Gives the literals that this made true."""
         if sample == self.at:
             return []
-        state = [2 * number + 1 - (bisect_right(flips, sample) & 1) for number, flips in enumerate(self._flips)]
-        changed = self.machine.put(state)
+        changed = self.machine.put(self.state(sample))
         self._unrecorded += changed
         self.at = sample
         return changed

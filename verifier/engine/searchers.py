@@ -4,7 +4,7 @@ Targets and actions go by their numbers, and lemmas as text, so a searcher may l
 """
 
 import heapq
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from verifier.logic.system import System, Target
 from verifier.logic.terms import VAR, Term, all_of, positive
 
 _FIRST_VISIT = 30_000
+_LONGEST_SPELL = 300_000
 _FIRST_SAMPLES_PER_VARIABLE = 30
 _SAMPLES_PER_VARIABLE = 1000
 _SAMPLE_BITS = 2_000_000_000
@@ -64,12 +65,17 @@ def parts_of(system: System, lemmas: Sequence[Term], targets: Sequence[Target]) 
 
 
 class Guesser:
-    """Walks and conjectures. Each target is visited in turn, for twice as long as the time before."""
+    """Walks and conjectures. The groups get equal effort. In each, a target's visit is twice as long as its last."""
 
     def __init__(self, part: Part) -> None:
         self.part = part
         self._numbers = list(part.targets)
-        self._queue = [(_FIRST_VISIT, goal, _FIRST_VISIT) for goal in range(len(self._numbers))]
+        self._visits: dict[str, list[tuple[int, int, int]]] = {}
+        """For each group that is open, a heap of its goals: the length of the visit, the goal, and what is left."""
+        for goal, target in enumerate(part.system.goals):
+            self._visits.setdefault(target.group, []).append((_FIRST_VISIT, goal, _FIRST_VISIT))
+        self._spent = dict.fromkeys(self._visits, 0)
+        self._found = 0
         self._goals: dict[int, Conjecture] = {}
         self._news: list[Term] = []
         self._exploring = 0
@@ -87,18 +93,24 @@ class Guesser:
         prover = self.prover
         prover.learn(self.part.own(self._news))
         self._news = []
-        left = {goal: None for _, goal, _ in sorted(self._queue) if self._numbers[goal] in wanted}
+        self._keep(lambda goal: self._numbers[goal] in wanted, list(self._visits))
         end = prover.effort + effort
-        while left and prover.effort < end:
+        while self._visits and prover.effort < end:
             if self._wants_samples():
                 before = prover.effort
                 prover.explore()
                 self._exploring += prover.effort - before
             else:
-                yield from self._visit(left, end - prover.effort)
-            for goal in [goal for goal in prover.samples.found if goal in left]:
-                yield from self._reached(goal, left) if goal in left else ()
-        self._queue = sorted(visit for visit in self._queue if visit[1] in left)
+                yield from self._visit(min(self._visits, key=self._spent.__getitem__), end - prover.effort)
+            new, self._found = list(prover.samples.found)[self._found :], len(prover.samples.found)
+            for goal in new:
+                yield from self._reached(goal)
+
+    def _keep(self, is_open: Callable[[int], bool], groups: Iterable[str]) -> None:
+        for group in groups:
+            self._visits[group] = sorted(visit for visit in self._visits[group] if is_open(visit[1]))
+            if not self._visits[group]:
+                del self._visits[group]
 
     def _wants_samples(self) -> bool:
         prover, variables = self.prover, len(self.part.system.variables) or 1
@@ -107,31 +119,31 @@ class Guesser:
         limit = min(_SAMPLES_PER_VARIABLE * variables, _SAMPLE_BITS // variables)
         return len(prover.samples) < limit and 2 * self._exploring < prover.effort
 
-    def _visit(self, left: dict[int, None], effort: int) -> Iterator[Decision]:
-        prover = self.prover
-        length, goal, rest = heapq.heappop(self._queue)
-        if goal not in left:
-            return
+    def _visit(self, group: str, effort: int) -> Iterator[Decision]:
+        prover, visits = self.prover, self._visits[group]
+        length, goal, rest = visits[0]
         if goal not in self._goals:
             self._goals[goal] = prover.pool.goal(self.part.system.goals[goal])
         before = prover.effort
-        lemmas = prover.work(self._goals[goal], min(rest, effort))
+        lemmas = prover.work(self._goals[goal], min(rest, effort, _LONGEST_SPELL))
+        self._spent[group] += prover.effort - before
         rest -= prover.effort - before
-        heapq.heappush(self._queue, (length, goal, rest) if rest > 0 else (2 * length, goal, 2 * length))
+        heapq.heapreplace(visits, (length, goal, rest) if rest > 0 else (2 * length, goal, 2 * length))
         if lemmas is not None:
-            del left[goal]
+            self._keep(lambda other: other != goal, [group])
             yield Decision(self._numbers[goal], None, lemmas)
 
-    def _reached(self, goal: int, left: dict[int, None]) -> Iterator[Decision]:
+    def _reached(self, goal: int) -> Iterator[Decision]:
         """A run that meets a hazard outside the cone is of no use, and its target is left to IC3."""
         goals, samples = self.part.system.goals, self.prover.samples
-        group = {other for other in left if goals[other].group == goals[goal].group}
-        del left[goal]
-        end, cut = pruned(self._machine, samples.run_to(samples.found[goal]), group)
+        group = goals[goal].group
+        if goal not in (others := {visit[1] for visit in self._visits.get(group, ())}):
+            return
+        end, cut = pruned(self._machine, samples.run_to(samples.found[goal]), others)
         run = [self.part.actions[action] for action in cut]
-        if self._is_clean(run, goals[end]):
-            for other in group:
-                left.pop(other, None)
+        is_clean = self._is_clean(run, goals[end])
+        self._keep(lambda other: other != goal and not is_clean, [group])
+        if is_clean:
             yield Decision(self._numbers[end], run)
 
     @cached_property

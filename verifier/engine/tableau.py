@@ -5,10 +5,16 @@ question's own disjunctions are branched on, and the facts just propagate (Davis
 1962, with backjumping). A case that is left open may thus be impossible. Nothing here is taken for a proof.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 from verifier.engine.machine import conjuncts
 from verifier.logic.terms import AND, FALSE, NOT, TRUE, VAR, Term, positive
+
+_PATIENCE = 20_000
+
+
+class TooHardError(Exception):
+    """Finding the next case takes more search than is done here."""
 
 
 class Clause(list[Term]):
@@ -67,7 +73,8 @@ def _options(disjunction: Term) -> list[Term]:
 class Cases:
     """The cases in which all the parts hold, one at a time.
 
-    Guesses are drawn on only when the facts have no more to say. `used` gathers the owners of those that closed a case.
+    A guess may close a case that the facts leave open, but nothing is inferred from one: that would make
+    answers rest on guesses that have little to do with them. `used` gathers the owners of those that closed a case.
     """
 
     def __init__(self, parts: Iterable[Term], facts: Facts, guesses: Facts) -> None:
@@ -97,7 +104,10 @@ class Cases:
 
     def next(self) -> list[Term] | None:
         """The literals of an open case, those of earlier parts first. None if all are closed."""
+        limit = self.work + _PATIENCE
         while not self._is_closed:
+            if self.work > limit:
+                raise TooHardError
             if (conflict := self._propagate()) is not None:
                 self._backjump(conflict)
             elif isinstance(found := self._justify(), list):
@@ -108,7 +118,7 @@ class Cases:
                 self._queue.append(found)
         return None
 
-    def close(self, cube: Iterable[Term], owner: Hashable) -> Clause:
+    def close(self, cube: Sequence[Term], owner: Hashable) -> Clause:
         """Closes the present case, in which the cube holds. Gives the clause that denies it, fit to be watched."""
         within = set(cube)
         clause = clause_of([term.negation for term in reversed(self._reason) if term in within], owner)
@@ -153,8 +163,9 @@ class Cases:
                 if other.negation in true:
                     kept += rest
                     return clause
-                true[other] = clause
-                self._queue.append(other)
+                if table is not self._guessed:
+                    true[other] = clause
+                    self._queue.append(other)
         return None
 
     def _backjump(self, conflict: Clause) -> None:

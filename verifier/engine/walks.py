@@ -17,7 +17,7 @@ class Walker:
         self.samples, self.machine = samples, samples.machine
         self._random = random.Random(0)
         actions = len(self.machine.system.actions)
-        self._taken, self._time = [0] * actions, [1.0] * actions
+        self._taken, self.time = [0] * actions, [1.0] * actions
         self._wear: dict[int, int] = {}
         self._after: dict[int, list[int]] = {}
         self._novel: list[tuple[float, int]] = []
@@ -59,9 +59,12 @@ class Walker:
         """Goes on for so many external actions, and the internal ones between them.
 
         Taking the latest internal action first keeps the others waiting, which is what brings out a race.
+        Some external actions are left waiting too, or nothing that is rare would ever last.
         """
-        machine, draw, time = self.machine, self._random.random, self._time
+        machine, draw, time = self.machine, self._random.random, self.time
         haste, patience, cause = draw(), _STEPS_TO_SETTLE, 0
+        laziness = self._random.choice((0, 0.2, 0.5))
+        resting = {number for number in machine.external() if draw() < laziness}
         while patience and not machine.hazards():
             internal = machine.internal()
             if internal and (draw() < 0.9 or not machine.external()):
@@ -69,7 +72,7 @@ class Walker:
                 patience -= 1
                 time[cause] += 0.04
             elif moves and (external := machine.external()):
-                (action,) = self._random.choices(external, [1 / time[number] for number in external])
+                (action,) = self._random.choices(external, [1e-9 if n in resting else 1 / time[n] for n in external])
                 time[action] += 1
                 moves, patience, cause = moves - 1, _STEPS_TO_SETTLE, action
                 self._note_news()
