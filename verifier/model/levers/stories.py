@@ -33,9 +33,9 @@ def story_of_goal(roads: Roads, goal: Goal) -> Story | None:
 
 def _with_signal(roads: Roads, wanted: list[Stand], signals: Sequence[Wire]) -> list[Stand]:
     """Those stands, and the ones for the first road of these signals that goes with them."""
-    options = (
-        [*wanted, *roads.wanted(road)] for wire in signals for road in roads.of(wire.stand) if road.signal == wire
-    )
+    possible = (road for wire in signals for road in roads.of(wire.stand) if road.signal == wire)
+    agreeing = (r for r in possible if all(position in r.forced.get(lever, [position]) for lever, position in wanted))
+    options = ([*wanted, *roads.wanted(road)] for road in agreeing)
     return next((option for option in options if roads.planner.plan(option) is not None), wanted)
 
 

@@ -1,10 +1,13 @@
 """The state of a frame, and its mechanical locking: a move is tried, and every lock is looked at in mid-stroke."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from verifier.plant.levers import Duty, Frame, Hold, Lock, Position, Stand, Wire
 from verifier.plant.plant import Plant
 from verifier.simulator.state import State
+
+_AT_REST = frozenset([Position.NORMAL])
 
 
 class Levers(NamedTuple):
@@ -33,12 +36,18 @@ class Tappets:
     def may_move(self, state: State, start: Stand, end: Stand) -> bool:
         if self.span(state, start.lever) != {start.position}:
             return False
-        return not any(self._bars(state, lock, start, end) for lock in self.frame.locks_on[start.lever])
+        spans = dict.fromkeys(self.frame.lever, _AT_REST)
+        busy = [stand.lever for stand in state.logic.pulled]
+        busy += [wire.stand.lever for switch in state.moving for wire in self.frame.naming(Duty.SWITCH, switch)]
+        spans |= {lever: frozenset(self.span(state, lever)) for lever in busy}
+        spans[start.lever] = frozenset((start.position, end.position))
+        in_force = (
+            lock for lock in self.frame.locks_on[start.lever] if lock.holder.position in spans[lock.holder.lever]
+        )
+        return not any(self._bars(spans, lock, start, end) for lock in in_force)
 
-    def _bars(self, state: State, lock: Lock, start: Stand, end: Stand) -> bool:
-        spans = {lever: self.span(state, lever) for lever in lock.levers}
-        spans[start.lever] = {start.position, end.position}
-        if not all(position in spans[lever] for lever, position in (lock.holder, *lock.when)):
+    def _bars(self, spans: Mapping[str, frozenset[Position]], lock: Lock, start: Stand, end: Stand) -> bool:
+        if not all(position in spans[lever] for lever, position in lock.when):
             return False
         if self.frame.holds_when_levers:
             unsettled = any(len(spans[stand.lever]) > 1 for stand in lock.when)
@@ -51,7 +60,7 @@ class Tappets:
         return not any(self._is_met(lock, lever, spans[lever]) for lever, _ in lock.stands)
 
     @staticmethod
-    def _is_met(lock: Lock, lever: str, span: set[Position]) -> bool:
+    def _is_met(lock: Lock, lever: str, span: frozenset[Position]) -> bool:
         """Wherever the lever is, it stands as listed, or undoes the lock's condition."""
         undoing = [stand for stand in lock.when if stand.lever == lever]
         return all(Stand(lever, p) in lock.stands or any(p is not s.position for s in undoing) for p in span)
