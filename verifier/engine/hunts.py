@@ -40,8 +40,8 @@ class Hunter:
             return False
         start, script = self._any(bits), []
         if rng.random() < 0.5 and (elsewhere := self._like(missing, held)):
-            run = samples.run_to(self._any(elsewhere & ~(elsewhere << 1)), rng.choice((_STEPS // 4, _STEPS)))
-            script = [action for action in reversed(run) if not self.machine.system.actions[action].internal]
+            past = samples.run_to(self._any(elsewhere & ~(elsewhere << 1)), rng.choice((_STEPS // 4, _STEPS)))
+            script = [action for action in reversed(past) if not self.machine.system.actions[action].internal]
         run = self._chase(start, [self.machine.literal[x] for x in held], self.machine.literal[missing], script)
         if run is not None:
             self.walker.go_to(start)

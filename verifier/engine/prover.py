@@ -177,7 +177,8 @@ class Prover:
     def _unseen(self, literals: list[Term]) -> Cube:
         """A few of the literals, which no sample has together."""
         orders = literals, literals[::-1], sorted(literals, key=self.samples.share)
-        return self._cube(min(map(self.samples.fewest, orders), key=len))
+        cubes = [self._cube(self.samples.fewest(order)) for order in orders]
+        return min(cubes, key=len)
 
     def _cube(self, terms: Iterable[Term]) -> Cube:
         return tuple(sorted(terms, key=lambda term: positive(term).name))
