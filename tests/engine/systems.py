@@ -37,6 +37,27 @@ def random_system(seed):
     )
 
 
+def random_relays(seed):
+    """Variables that follow their feeds in any order, and inputs that change only when all have: a gate."""
+    rng = random.Random(seed)
+    inputs, relays = [var(f"in{n}") for n in range(4)], [var(f"r{n}") for n in range(4)]
+
+    def cube(size):
+        return all_of(v if rng.random() < 0.7 else ~v for v in rng.sample([*inputs, *relays], size))
+
+    moves = []
+    for relay in relays:
+        feed = cube(2) | (relay & cube(1))
+        moves += [Action(f"pick {relay}", ~relay & feed, {relay: TRUE}, internal=True)]
+        moves += [Action(f"drop {relay}", relay & ~feed, {relay: FALSE}, internal=True)]
+    settled = all_of(~move.guard for move in moves)
+    for variable in inputs:
+        moves += [Action(f"set {variable}", (~variable & ~cube(1)) & settled, {variable: TRUE})]
+        moves += [Action(f"reset {variable}", (variable & ~cube(2)) & settled, {variable: FALSE})]
+    goals = tuple(Target(f"goal {number}", cube(3) & (settled if number else TRUE)) for number in range(3))
+    return System(frozenset(), tuple(moves), (Target("hazard", cube(3) & settled),), goals)
+
+
 def holds(term, state):
     return evaluate([term], state)[0]
 

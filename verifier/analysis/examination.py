@@ -32,6 +32,8 @@ from verifier.results import Report, Result, Verdict
 
 _STATES_PER_GOAL = 20_000
 _FEW = 8
+_PATIENCE, _MOST_PATIENCE, _VARIABLES_PER_PATIENCE = 10, 120, 16
+"""How long a plant that is known to be faulty is searched for more faults. Circuits get longer, by their size."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,8 @@ def examine(plant: Plant, options: Options) -> Iterator[Update]:
 
 
 class _Examination:
-    def __init__(self, plant: Plant, options: Options) -> None:
-        self.plant, self.options = plant, options
+    def __init__(self, plant: Plant, options: Options, *, is_mended: bool = False) -> None:
+        self.plant, self.options, self.is_mended = plant, options, is_mended
         self.model = build(plant)
         self.system = self.model.system
         self.faults = Faults(plant, self.model)
@@ -111,7 +113,8 @@ class _Examination:
         learned: dict[str, tuple[Term, ...]] = {}
         violations: dict[str, Result] = {}
         causes: dict[str, Omission] = {}
-        with closing(fallback.decide(self.system, self.invariant, left_open, self.options.jobs)) as outcomes:
+        outcomes = fallback.decide(self.system, self.invariant, left_open, self.options.jobs, self._patience())
+        with closing(outcomes):
             for outcome in outcomes:
                 if isinstance(outcome, fallback.Unreachable):
                     learned[outcome.group] = outcome.invariant
@@ -123,6 +126,7 @@ class _Examination:
                     findings.violations = _once_per_cause([violations[group] for group in order if group in violations])
                     causes |= {outcome.target.group: cause} if cause else {}
                 yield findings.report()
+        findings.out_of_patience = len(learned) + len(violations) < len(order)
         self.causes += dict.fromkeys(causes[group] for group in order if group in causes)
         if len(learned) == len(order):
             yield "checking the proof"
@@ -131,11 +135,16 @@ class _Examination:
             if self._prove([*self._candidates(), *(t for group in order for t in learned[group]), *hazards_absent]):
                 raise DisagreementError("the fallback's invariant is not inductive")
 
+    def _patience(self) -> fallback.Patience:
+        by_size = len(self.system.variables) // _VARIABLES_PER_PATIENCE if self.plant.circuits else 0
+        return fallback.Patience(min(max(_PATIENCE, by_size), _MOST_PATIENCE), from_the_start=self.is_mended)
+
     def _look_behind_causes(self) -> Iterator[Update]:
         """Other omissions may be faults that those found hide, so the mended plant is examined too."""
         if all(suspect.covered or suspect in self.causes for suspect in self.suspects):
             return
-        mended = _Examination(reduce(lambda plant, cause: cause.mend(plant), self.causes, self.plant), self.options)
+        plant = reduce(lambda plant, cause: cause.mend(plant), self.causes, self.plant)
+        mended = _Examination(plant, self.options, is_mended=True)
         if len(mended.suspects) >= len(self.suspects):
             return
         known = list(self.findings.violations)

@@ -17,6 +17,7 @@ from verifier.logic import text
 from verifier.logic.system import Run, System, Target
 from verifier.logic.terms import Term
 
+_SECOND = 1_000_000
 _FIRST_ROUND = 100_000
 _LONG_ROUND = 400_000
 _LONGEST_ROUND = 2_000_000
@@ -40,6 +41,13 @@ class Unreachable:
 
     group: str
     invariant: tuple[Term, ...]
+
+
+class Patience(NamedTuple):
+    """How long to go on once a target is reached, or else `from_the_start`. Counted effort, in about seconds."""
+
+    effort: float
+    from_the_start: bool = False
 
 
 class _Round(NamedTuple):
@@ -92,6 +100,7 @@ class _Tally:
     def __init__(self, system: System, targets: Sequence[Target]) -> None:
         self.system, self.targets = system, targets
         self.wanted = set(range(len(targets)))
+        self.any_reached = False
         self._left = Counter(target.group for target in targets)
         self._invariant: dict[Term, None] = {}
 
@@ -103,6 +112,7 @@ class _Tally:
         self.wanted.remove(finding.target)
         self._left[target.group] -= 1
         if finding.run is not None:
+            self.any_reached = True
             self.wanted = {number for number in self.wanted if self.targets[number].group != target.group}
             yield Reached(target, tuple(self.system.actions[action] for action in finding.run))
         elif not self._left[target.group]:
@@ -110,14 +120,19 @@ class _Tally:
 
 
 def decide(
-    system: System, lemmas: Sequence[Term], targets: Sequence[Target], jobs: int
+    system: System, lemmas: Sequence[Term], targets: Sequence[Target], jobs: int, patience: Patience | None = None
 ) -> Generator[Reached | Unreachable]:
-    """One outcome for each group of targets, as they are found. The lemmas are known invariants."""
+    """One outcome for each group of targets, as they are found. The lemmas are known invariants.
+
+    When patience runs out, the groups that are left get none.
+    """
     parts, tally = list(parts_of(system, lemmas, targets)), _Tally(system, targets)
-    effort = _FIRST_ROUND
+    effort, waited = _FIRST_ROUND, 0
     findings: list[_Finding] = []
     with closing(Crew([_Hand(parts, leads=True), _Hand(parts, leads=False)])) as crew:
-        while tally.wanted:
+        while tally.wanted and not (patience and waited > patience.effort * _SECOND):
+            if patience and (patience.from_the_start or tally.any_reached):
+                waited += effort
             if jobs > 1 and effort >= _LONG_ROUND:
                 crew.disperse()
             news, findings = [(finding.searcher, finding.lemmas) for finding in findings if finding.lemmas], []

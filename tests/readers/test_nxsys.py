@@ -1,0 +1,190 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import verifier
+from tests.support import edited
+from verifier.plant.circuits import NEVER, Pace
+from verifier.plant.layout import Kind
+from verifier.plant.place import InputError
+from verifier.plant.table import Aspect
+from verifier.readers.nxsys import is_plant
+
+FOLDER = Path(__file__).parent / "nxsys"
+LOGIC, TRACK = ((FOLDER / name).read_text() for name in ("siding.trk", "siding-track.trk"))
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def load(logic=LOGIC, track=TRACK):
+        Path("siding.trk").write_text(logic)
+        Path("siding-track.trk").write_text(track)
+        return verifier.load("siding.trk")
+
+    return load
+
+
+def test_reads_the_track_and_leaves_out_what_is_only_drawn(load):
+    plant = load()
+    assert plant.name == "Birch Spur"
+    assert [(p.kind, p.section, p.nodes) for p in plant.layout.pieces] == [
+        ("track", "110T", ("100", "110")),
+        ("track", "130T", ("130", "140")),
+        ("track", "230T", ("230", "240")),
+        ("switch", "120T", ("110", "130", "230")),
+    ]
+    assert [(end.node, end.kind) for end in plant.layout.ends] == [
+        ("100", "boundary"),
+        ("140", "exit"),
+        ("240", "exit"),
+    ]
+    assert [(s.name, s.node, s.into) for s in plant.layout.signals] == [("2", "110", "120T")]
+    assert plant.sources == ("siding.trk", "siding-track.trk")
+    assert plant.warnings == ()
+
+
+def test_relays_start_as_the_simulator_loads_them(load):
+    circuits = load().circuits
+    assert [relay.name for relay in circuits.relays if relay.starts_up] == ["5LS", "5NWZ", "5NWC", "2AS"]
+    assert (circuits.relay["2U"].pick, circuits.relay["2U"].seconds) == (Pace.TIMED, 30)
+    assert circuits.relay["2RVP"].pick is Pace.TIMED
+
+
+def test_the_release_of_all_approach_locking_is_held_down_and_told(load):
+    plant = load()
+    assert plant.circuits.wire["0RAS"].feed == NEVER
+    assert any(assumption.startswith("0RAS, which releases all") for assumption in plant.assumptions)
+
+
+def test_a_sound_plant_is_proved(load):
+    assert verifier.verify(load(), jobs=1).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "property"),
+    [
+        ("(machine 5 (and 2AS 120T))", "(machine 5 2AS)", "switch-locked"),
+        ("(and 5RWC 230T)", "5RWC", "signal-proves-route"),
+        ("2AS 110T !120T 2U", "2AS T", "approach-locked"),
+    ],
+)
+def test_a_missing_contact_is_a_violation(load, old, new, property):
+    logic = edited(LOGIC, old, new)
+    logic = edited(logic, " !5LS)", ")") if property == "switch-locked" else logic
+    report = verifier.verify(load(logic), jobs=1)
+    assert property in [result.property for result in report.results if result.verdict == "violated"]
+
+
+def test_warns_once_of_each_undefined_relay(load):
+    plant = load(LOGIC + "(relay 9K 2RPG (or 2RPG 7T))\n(relay 9K 2RPG)")
+    assert list(map(str, plant.warnings)) == [
+        "siding.trk:21:1: relay 9K is already defined at siding.trk:20; NXSYS keeps this later one",
+        "siding.trk:20:11: relay 2RPG is not defined, so it stays down",
+        "siding.trk:20:25: relay 7T is not defined, so it stays down",
+    ]
+
+
+def test_a_dwarf_and_a_call_on_are_restricting_and_exempt(load):
+    dwarf = load(track=edited(TRACK, "(GYR GYR)", "(YR) NOSTOP"))
+    call_on = load(LOGIC + "(relay 2CO lined 2COPB)", edited(TRACK, "(GYR GYR)", "(GYR GYR Y)"))
+    assert [control.aspect for control in dwarf.circuits.signals] == [Aspect.RESTRICTING]
+    assert [control.aspect for control in call_on.circuits.signals] == [Aspect.PROCEED, Aspect.RESTRICTING]
+    for plant in (dwarf, call_on):
+        assert [(rule.signal, rule.sections) for rule in plant.rules.call_ons] == [("2", ("120T", "130T", "230T"))]
+
+
+def test_a_signal_at_the_end_of_the_track_gets_track_in_rear(load):
+    plant = load(track=edited(TRACK, "(SWITCHKEY", "(SIGNAL 140 (GYR) ID 141) (SWITCHKEY"))
+    assert plant.layout.signal["141"].into == "130T"
+    assert plant.layout.end["before-140"].kind == "boundary"
+    assert plant.assumptions[-2:] == (
+        "with no H relay, these signals stay at stop: 141",
+        "no relay sees a train in dark-140",
+    )
+
+
+@pytest.mark.parametrize(("x", "diamonds"), [(0, ["X1-3"]), (200, [])])
+def test_crossovers_that_are_drawn_across_each_other_meet_on_a_diamond(load, x, diamonds):
+    upper, lower = ("STEM 1 A 100", "NORMAL 3 A"), ("STEM 3 B", "NORMAL 1 B 200")
+    south = f"(SWITCH {lower[1]}) (SWITCH {lower[0]} 300)" if x else f"(SWITCH {lower[0]} 100) (SWITCH {lower[1]})"
+    track = f"""(LAYOUT
+      (PATH (IJ 10 0 0) (TC 1) (SWITCH {upper[0]}) (SWITCH {upper[1]} {200 + x}) (IJ 11 500))
+      (PATH (IJ 20 0 100) (TC 2) {south} (IJ 21 500))
+      (PATH (SWITCH REVERSE 1 A) (TC 1) (IJ 31 140 40) (TC 2) (SWITCH REVERSE 1 B))
+      (PATH (SWITCH REVERSE 3 A) (TC 1) (IJ 33 {160 + x} 40) (TC 2) (SWITCH REVERSE 3 B)))"""
+    layout = load(track=track).layout
+    assert [piece.name for piece in layout.pieces if piece.kind is Kind.CROSSING] == diamonds
+    assert [(crossover.name, crossover.ends) for crossover in layout.crossovers] == [
+        ("1", ("1A", "1B")),
+        ("3", ("3A", "3B")),
+    ]
+
+
+def test_only_what_the_interpreter_would_evaluate_is_read(load):
+    relays = load(LOGIC + "(eval-when (load) (relay 8K T)) (eval-when (load eval) (relay 9K T))").circuits.relay
+    assert ("8K" in relays, "9K" in relays) == (False, True)
+
+
+BOMB = "(defrmacro m0 1 (arg 1))" + "".join(f"(defrmacro m{n + 1} 1 (m{n} (or (arg 1) (arg 1))))" for n in range(30))
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("(relay 9K 2H", "20:1: this ( is never closed"),
+        (")", "20:1: this ) closes nothing"),
+        ('(include "a', "20:10: this string is never closed"),
+        ("(relay 9K !)", "20:12: ! needs a contact after it"),
+        ("(" * 200, "20:101: forms are nested more than 100 deep"),
+        ("(relya 9K T)", "20:1: RELYA is not a form of NXSYS 2, or a macro defined above. Did you mean RELAY?"),
+        ("(relay K9 T)", "20:8: expected the name of a relay: digits and then letters, such as 4HS"),
+        ("(relay 9K lind)", "20:11: LIND is neither a relay nor a label defined above. Did you mean LINED?"),
+        ("(relay 9K (label lined T))", "20:11: label LINED is already defined at siding.trk:14"),
+        ("(timer 9U soon T)", "20:11: expected the time in seconds, a whole number"),
+        ("(machine 7)", "20:1: macro MACHINE takes 2 arguments, not 1"),
+        ("(machine (or) T)", "20:10: the macro makes a relay's name from this, so it must be a number or a relay"),
+        (
+            "(defrmacro m 1 2H)\n(relay 9K (m 1))",
+            "20:16: macro M has no argument 2 (in the template used at siding.trk:21)",
+        ),
+        ("(defrmacro m 1 (m 1H))(m 2)", "20:16: forms, macros and includes are nested more than 100 deep"),
+        (BOMB + "(relay 9K (m30 2H))", "the plant has more than 200,000 forms once its macros are expanded"),
+        ('(include "siding.trk")', "20:1: the includes go round in a circle: siding.trk -> siding.trk"),
+        ('(include "none.trk")', "20:1: cannot read none.trk: No such file or directory"),
+        ('(route "Again" #\\B 0 north)', "20:1: the plant already has a ROUTE form, at siding.trk:2"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_faults_in_the_logic_are_located(load, more, message):
+    with pytest.raises(InputError) as caught:
+        load(LOGIC + more)
+    assert str(caught.value).startswith("siding.trk:20:")
+    assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("SIGNAL 110", "SIGNAL 111", "6:11: the signal stands at joint 111, which no PATH before it has"),
+        ("2 R (GYR", "2 T (GYR", "6:3: no track leaves joint 110 the way that this signal faces (L, R, T or B)"),
+        ("REVERSE 5 0", "NORMAL 5 0", "4:47: switch 5 already has a normal branch"),
+        ("(SWITCH REVERSE 5 0)", "(IJ 220 160 60)", "3:55: switch 5 has no reverse branch"),
+        ("(180 80)", "(180 80) (TC 7)", "4:48: the track circuit changes at a bend, where there is no insulated joint"),
+        ("(SWITCHKEY", "(SWITCHKYE", "7:3: a LAYOUT cannot hold SWITCHKYE. Did you mean SWITCHKEY?"),
+    ],
+)
+def test_faults_in_the_layout_are_located(load, old, new, message):
+    with pytest.raises(InputError) as caught:
+        load(track=edited(TRACK, old, new))
+    assert str(caught.value) == f"siding-track.trk:{message}"
+
+
+def test_a_file_that_is_only_included_is_no_plant(tmp_path):
+    shutil.copytree(FOLDER, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "notes.trk").write_text('; (route\n(comment "(route")')
+    assert [path.name for path in sorted(tmp_path.iterdir()) if is_plant(path)] == ["siding.trk"]
+    with pytest.raises(InputError, match="this file has no ROUTE form"):
+        verifier.load(tmp_path / "siding-track.trk")
