@@ -60,6 +60,12 @@ def random_layout(rng, size, open_ends=0.6):
     for index, port in free:
         inner, outer = ports[index][port], node()
         kind = EndKind.BOUNDARY if rng.random() < open_ends else rng.choice([EndKind.EXIT, EndKind.BUFFER])
+        if rng.random() < 0.15:  # Plain track within the section of the pointwork.
+            pieces.append(Piece.track(sections[index], inner, outer, HERE))
+            inner, outer = outer, node()
+            if rng.random() < 0.3 and kind is EndKind.BUFFER:
+                ends.append(End(inner, kind, HERE))
+                continue
         signal(inner, sections[index], 0.97 if kind is EndKind.BOUNDARY else 0.4)
         track(inner, outer)
         if rng.random() < 0.15:

@@ -40,7 +40,8 @@ def test_it_verifies_a_plant_once_installed(tmp_path, source):
     shutil.rmtree(tmp_path / "source")
     # -S keeps the editable install out of the path; the dependencies are put back by hand.
     paths = [str(target), sysconfig.get_path("purelib")]
-    script = f"import runpy, sys; sys.path[:0] = {paths!r}; runpy.run_path({str(target / 'bin' / 'dogchart')!r}, run_name='__main__')"
+    command = str(target / "bin" / "dogchart")
+    script = f"import runpy, sys; sys.path[:0] = {paths!r}; runpy.run_path({command!r}, run_name='__main__')"
     dogchart = (sys.executable, "-S", "-c", script)
     run(*dogchart, "init", "elm.ixl", cwd=tmp_path)
     assert "PROVED Elm Junction" in run(*dogchart, "verify", "elm.ixl", "--html", "elm.html", cwd=tmp_path)

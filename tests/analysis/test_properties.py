@@ -146,6 +146,7 @@ def test_sound_plants_have_every_property_proved(report, text):
         (WYE, "2R-east", "clear", without("MT"), "signal-proves-route", "add MT to the clear sections of 2R-east"),
         (WYE, "2R-east", "clear", "1T CT XT ET", "signal-proves-route", "change CT to MT in the clear sections"),
         (THROUGH, "through", "clear", without("ET"), "signal-proves-route", "add ET to the clear sections of through"),
+        (JUNCTION, "2R-east", "to", "branch", "signal-proves-route", "change the `to` of 2R-east to east"),
         (JUNCTION, "2R-east", "switches", "", "switch-locked", "add 1 to the switches of 2R-east"),
         (WYE, "4L-west", "clear", "XT 1T MT WT", "switch-locked", "in running order: XT MT 1T WT"),
         (JUNCTION, "2R-east", "time", "30 s", "approach-locked", "raise the time of 2R-east to 90 s or more"),
@@ -281,3 +282,45 @@ def test_a_dropped_switch_is_not_blamed_on_the_conflicts_that_it_ruled_out(repor
 def test_a_conflict_that_is_listed_once_is_missed_once(report):
     text = with_cell(with_cell(DIAMOND, "main", "conflicts", ""), "cross", "conflicts", "") + "conflicts listed once\n"
     assert faults(report(text)) == [("no-conflicting-signals", "add cross to the conflicts of main")]
+
+
+STARTER = """
+section PT track stops a
+section PT switch 3 toe b normal a reverse spur
+section PT track b c
+section 1T switch 1 toe c normal e1 reverse e2
+buffer stops spur
+exit e1 e2
+signal 4 at c into 1T
+routes
+| route | from | to | switches | clear | time |
+| out   | 4    | e1 | 1        | 1T    |      |
+"""
+
+
+def test_plain_track_is_a_berth_even_in_a_section_with_a_switch(report):
+    assert faults(report(STARTER)) == [("approach-locked", "give out a time as long as a train needs to stop")]
+
+
+def test_a_signal_that_no_train_can_come_up_to_is_an_assumption(report):
+    result = report(edited(STARTER, "section PT track b c\n", "").replace("toe b", "toe c"))
+    assert result.verdict == "proved"
+    assert "no train comes up to signal 4: it has no berth, and no track leads to it from one" in result.assumptions
+
+
+def test_trains_that_stop_at_once_need_no_time_locking(report):
+    result = report(STARTER + "stopping time 0 s\n")
+    assert (result.verdict, result.warnings) == ("proved", ())
+
+
+def test_running_past_a_signal_that_the_row_does_not_clear_is_a_warning(report):
+    (warning,) = report(with_cell(THROUGH, "through", "via", "")).warnings
+    assert warning.message == "route through runs past 4, which it does not clear: see `via`"
+
+
+def test_no_names_make_two_variables_one(report):
+    text = JUNCTION.replace("2R-east", "whole").replace("2L-west", "1T").replace("conflicts   ", "conflicts | release")
+    text = "\n".join(
+        f"{line} {'whole' * line.startswith('| 1T')} |" if "120 s" in line else line for line in text.split("\n")
+    )
+    assert report(text).verdict == "proved"

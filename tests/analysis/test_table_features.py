@@ -298,3 +298,18 @@ def test_exemptions_are_printed(report):
 def test_a_switching_pair_is_not_exempt_at_full_speed(report):
     text = with_cell(with_cell(LEAD, "16-e", "aspect", ""), "16-e", "occupied", "")
     assert "no-opposing-signals" in dict(faults(report(text)))
+
+
+def test_an_overlap_that_nothing_in_the_plant_could_keep_is_refused(errors):
+    (error,) = errors(JUNCTION + "overlap 2R needs 1T\n")
+    assert error.startswith("21:1: no signal of this plant sends a train up to 2R")
+
+
+def test_a_train_that_enters_at_a_boundary_can_be_foul(report):
+    (found,) = violations(report(edited(STANDING_FOUL, "buffer siding", "boundary siding")))
+    assert (found.property, found.message.partition(" runs")[0]) == ("no-collision", "a train from siding")
+
+
+def test_flank_protection_of_a_berth_says_where_it_ends(report):
+    result = report(with_cell(OVERLAP, "2-4", "switches", "1") + "flank PT needs 1\n")
+    assert "a train that has entered the berth in PT needs no more flank protection there" in result.assumptions

@@ -6,8 +6,8 @@ import verifier
 from tests.levers.frames import report_on, verdicts, violations
 from tests.support import TABLES, edited
 from verifier.plant.layout import EndKind, Kind
-from verifier.plant.lever_roads import Roads
 from verifier.plant.levers import Duty, Position, Stand
+from verifier.review.levers.roads import Roads
 
 TERMINAL = TABLES / "north-western-terminal.ixl"
 CARPENTER = TABLES / "carpenter-street.ixl"

@@ -37,7 +37,7 @@ def test_any_name_is_read_as_a_name(report, names):
         lambda text: text.replace("\n| 2R-east ", "\n|---|:-:|---|---|---|---|---|---|\n| 2R-east "),
         lambda text: text.replace("\n| 2L-west ", "  # eastward\n\n# westward\n  | 2L-west "),
         lambda text: text.replace("| 1  ", "| 1N ").replace("| (1)", "| 1R "),
-        lambda text: text.replace("120 s", "2 min").replace("1T ET", "1T, ET"),
+        lambda text: text.replace("120 s", "2\N{NO-BREAK SPACE}min").replace("1T ET", "1T, ET"),
         lambda text: re.sub(r" *\|$", "", text, flags=re.MULTILINE),
         lambda text: re.sub(r"^(\|[^|]*)(\|.*)\|$", r"\2\1|", text, flags=re.MULTILINE),
     ],
@@ -63,6 +63,12 @@ def test_a_switch_whose_name_ends_in_r_is_not_taken_for_reverse(write):
         ("90 s", "90 s\nstopping time 10 s", "4:1: this is stated already, at :3"),
         ("\nroutes\n", "\n", "15:1: this row belongs to no table. A route table starts with the line `routes`."),
         ("| conflicts ", "| confilcts ", "16:69: unknown column `confilcts`. Did you mean conflicts?"),
+        ("| switches |", "| points   |", "16:31: unknown column `points`. Did you mean switches?"),
+        (
+            "| (1)      | 1T BT",
+            "| (1       | 1T BT",
+            "18:31: unexpected character '('. Reverse is one name in brackets: `(1)`.",
+        ),
         ("| approach |", "| clear    |", "16:50: the table has the column `clear` twice"),
         ("| 1T ET | WT  ", "| 1T ET   WT  ", "17:3: this row has 7 cells, but the header has 8"),
         ("| 1T ET |", "| 1T+ET |", "17:44: unexpected character '+'. A name that holds it needs quotes."),
@@ -124,3 +130,8 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, s
         assert verifier.load(path).table.routes
     except verifier.InputError as error:
         assert all(problem.place.file == str(path) and problem.place.line >= 1 for problem in error.problems)
+
+
+def test_a_table_by_itself_says_how_to_use_it(write):
+    with pytest.raises(verifier.InputError, match=re.escape('with the line `routes from "table.csv"`')):
+        verifier.load(write("route,from,to", "table.csv"))

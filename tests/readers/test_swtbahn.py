@@ -92,9 +92,7 @@ def test_rows_are_read_as_written(folder):
 
 def test_open_block_ends_are_buffers_named_after_their_signals(folder):
     layout = load(folder()).layout
-    assert {end.node: end.kind for end in layout.ends} == dict.fromkeys(
-        ["west.down", "stop", "bay"], EndKind.BUFFER
-    )
+    assert {end.node: end.kind for end in layout.ends} == dict.fromkeys(["west.down", "stop", "bay"], EndKind.BUFFER)
     assert {signal.name: signal.into for signal in layout.signals} == {
         "home": "p",
         "starter": "e",

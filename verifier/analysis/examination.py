@@ -25,13 +25,15 @@ from verifier.logic.system import Run, Target
 from verifier.logic.terms import Term, nodes, positive
 from verifier.model.build import build
 from verifier.model.controller import Goal
-from verifier.plant.omissions import Omission
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.results import Report, Result, Verdict
+from verifier.review.omissions import Omission
 
 _STATES_PER_GOAL = 20_000
 _FEW = 8
+_ONCE_MENDED = "once the faults above are mended, "
+_MOST_MENDINGS = 4
 _PATIENCE, _MOST_PATIENCE, _VARIABLES_PER_PATIENCE = 10, 120, 16
 """How long a plant that is known to be faulty is searched for more faults. Circuits get longer, by their size."""
 
@@ -62,8 +64,8 @@ def examine(plant: Plant, options: Options) -> Iterator[Update]:
 
 
 class _Examination:
-    def __init__(self, plant: Plant, options: Options, *, is_mended: bool = False) -> None:
-        self.plant, self.options, self.is_mended = plant, options, is_mended
+    def __init__(self, plant: Plant, options: Options, mendings: int = 0) -> None:
+        self.plant, self.options, self.mendings = plant, options, mendings
         self.model = build(plant)
         self.system = self.model.system
         self.faults = Faults(plant, self.model)
@@ -137,15 +139,15 @@ class _Examination:
 
     def _patience(self) -> fallback.Patience:
         by_size = len(self.system.variables) // _VARIABLES_PER_PATIENCE if self.plant.circuits else 0
-        return fallback.Patience(min(max(_PATIENCE, by_size), _MOST_PATIENCE), from_the_start=self.is_mended)
+        return fallback.Patience(min(max(_PATIENCE, by_size), _MOST_PATIENCE), from_the_start=self.mendings > 0)
 
     def _look_behind_causes(self) -> Iterator[Update]:
         """Other omissions may be faults that those found hide, so the mended plant is examined too."""
-        if all(suspect.covered or suspect in self.causes for suspect in self.suspects):
+        if self.mendings == _MOST_MENDINGS:
             return
         plant = reduce(lambda plant, cause: cause.mend(plant), self.causes, self.plant)
-        mended = _Examination(plant, self.options, is_mended=True)
-        if len(mended.suspects) >= len(self.suspects):
+        mended = _Examination(plant, self.options, self.mendings + 1)
+        if all(suspect.covered for suspect in mended.suspects):
             return
         known = list(self.findings.violations)
         for update in mended.look_for_hazards():
@@ -216,4 +218,4 @@ def _once_per_cause(violations: Sequence[Result]) -> list[Result]:
 
 
 def _after_mending(result: Result) -> Result:
-    return replace(result, message=f"once the faults above are mended, {result.message}")
+    return replace(result, message=_ONCE_MENDED + result.message.removeprefix(_ONCE_MENDED))

@@ -11,9 +11,9 @@ from verifier.engine.explicit import Runner
 from verifier.logic.system import Run, Target
 from verifier.model.build import Model
 from verifier.plant.events import Panel
-from verifier.plant.omissions import Omission
 from verifier.plant.plant import Plant
 from verifier.results import Result, Verdict
+from verifier.review.omissions import Omission
 from verifier.simulator.simulator import Simulator
 
 _STATES_PER_STORY = 3000

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 from verifier.analysis.replay import property_of
 from verifier.logic.system import Target
+from verifier.plant.claims import Claim, Fact, atoms
 from verifier.plant.layout import grouped
-from verifier.plant.omissions import Omission
 from verifier.plant.place import Problem
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.plant.scope import Scope
 from verifier.results import Report, Result, Verdict
+from verifier.review.omissions import Omission
 
 UNFINISHED = "no answer was found"
 _FEW_CELLS = 5
@@ -64,12 +65,22 @@ class Findings:
             for claim in claims:
                 if not any(v.property == property and claim.title in v.subjects for v in self.violations):
                     verdict, message = self._verdict(property, f"{property} {claim.title}")
+                    if verdict is Verdict.PROVED and self._rests_on_care(property, claim):
+                        verdict, message = (
+                            Verdict.NOT_CHECKED,
+                            "it speaks of trains, which the logic does not fully see",
+                        )
                     yield Result(property.value, verdict, message, (claim.title,), claim.place)
         elif not any(violation.property == property for violation in self.violations):
             verdict, message = self._verdict(property)
             if verdict is Verdict.PROVED and property in self.scope.partial:
                 verdict, message = Verdict.NOT_CHECKED, self.scope.partial[property]
             yield Result(property.value, verdict, message)
+
+    def _rests_on_care(self, property: Property, claim: Claim) -> bool:
+        """Where the operator is taken to do what the logic does not, an invariant about trains is not the logic's."""
+        of_trains = any(atom.fact in (Fact.CLEAR, Fact.OCCUPIED) for atom in atoms(claim.expression))
+        return property is Property.INVARIANT and bool(self.scope.partial) and of_trains
 
     def _verdict(self, property: Property, only: str | None = None) -> tuple[Verdict, str]:
         def groups(targets: Sequence[Target]) -> set[str]:

@@ -11,11 +11,11 @@ from verifier.engine.solver import Solver
 from verifier.logic.terms import TRUE, Term, all_of
 from verifier.model.levers.locking import Locking
 from verifier.model.track import Track
-from verifier.plant.lever_faults import told
-from verifier.plant.lever_plans import ways_out
 from verifier.plant.levers import Frame, Hold, Lock, Position, Stand
 from verifier.plant.place import Problem
 from verifier.plant.plant import Plant
+from verifier.review.levers.faults import told
+from verifier.review.levers.plans import ways_out
 
 _Move = tuple[Stand, Stand]
 

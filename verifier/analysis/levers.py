@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from verifier.plant.layout import Kind
 from verifier.plant.levers import Duty, Frame, Hold
-from verifier.plant.omissions import Omission
 from verifier.plant.place import Problem, listing
 from verifier.plant.plant import Plant
 from verifier.plant.properties import STANDARD, Property
 from verifier.plant.scope import Scope
+from verifier.review.omissions import Omission
 
 _OF_TRAINS = (Property.APPROACH_LOCKED, Property.NO_COLLISION, Property.NO_DERAILMENT)
 _REST_ON_SLOTS = (
@@ -91,9 +91,9 @@ def _add_bolts(scope: Scope, plant: Plant, frame: Frame) -> None:
 
 def frame_omissions(plant: Plant, frame: Frame) -> Sequence[Omission]:
     """Where the sheet seems to fall short of the layout."""
-    from verifier.plant.lever_review import SheetReview
-    from verifier.plant.lever_roads import Roads
-    from verifier.plant.lever_wiring_review import wiring_omissions
+    from verifier.review.levers.roads import Roads
+    from verifier.review.levers.sheet import SheetReview
+    from verifier.review.levers.wiring import wiring_omissions
 
     roads = Roads(plant, frame)
     sheet = SheetReview(roads)

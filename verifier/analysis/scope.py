@@ -46,9 +46,12 @@ def _add_table(scope: Scope, plant: Plant, table: Table) -> None:
         scope.properties.append(Property.EMERGENCY_HOLDS)
     if not table.timed:
         scope.unchecked[Property.APPROACH_LOCKED] = "the table has neither an approach nor a time column"
-        scope.assumptions.append(
-            "trains stop at once when a signal is restored: there is no approach or time locking"
-        )
+        scope.assumptions.append("trains stop at once when a signal is restored: there is no approach or time locking")
+    for route in table.routes:
+        passed = [plant.layout.signal_at.get(way.start) for way in plant.paths[route.name][1:]]
+        if unlisted := [signal for signal in passed if signal and signal not in route.via]:
+            message = f"route {route.name} runs past {listing(unlisted)}, which it does not clear: see `via`"
+            scope.warnings.append(Problem(route.origin.of(Column.VIA), message))
     looping = {name: loops for name, loops in plant.loops.items() if loops}
     for name, loops in looping.items():
         sections = listing(dict.fromkeys(loop.ways[0].section for loop in loops))
@@ -66,6 +69,11 @@ def _of_track(plant: Plant) -> Iterator[str]:
     for node, run in layout.inlets.items():
         if len(sections := list(dict.fromkeys(way.section for way in run))) > 1:
             yield f"a train enters at {node} only when {listing(sections)} are all clear"
+    for signal in layout.never_approached:
+        yield f"no train comes up to signal {signal}: it has no berth, and no track leads to it from one"
+    for section in dict.fromkeys(flank.section for flank in rules.flanks):
+        if any(way in layout.berth_of for way in layout.ways_in[section]):
+            yield f"a train that has entered the berth in {section} needs no more flank protection there"
     if rules.loss_of_shunt:
         yield f"a loss of shunt lasts no longer than {rules.loss_of_shunt:g} s"
     for traffic in rules.traffic:

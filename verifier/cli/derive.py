@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from verifier.cli.saving import output_option, save
+from verifier.plant.claims import Claim, Fact, atoms
 from verifier.plant.derive import derive_table
 from verifier.plant.plant import Plant
 from verifier.plant.table import Table
@@ -38,8 +39,22 @@ def _whole(plant: Plant, table: Table, output: Path) -> str:
     """A bare layout keeps its own text. Other logic, and the claims about it, give way to the table."""
     source = Path(plant.file)
     if plant.table or plant.circuits or plant.frame:
-        return plant_text(replace(plant, table=table, circuits=None, frame=None, invariants=(), reachables=()))
+        invariants, reachables = _of_the_track(plant.invariants), _of_the_track(plant.reachables)
+        return plant_text(
+            replace(plant, table=table, circuits=None, frame=None, invariants=invariants, reachables=reachables)
+        )
     finds_includes = len(plant.sources) == 1 or source.parent.resolve() == output.parent.resolve()
     if source.suffix.lower() == ".ixl" and finds_includes:
         return paragraphs([read_text(source)], [table_text(table)])
     return plant_text(replace(plant, table=table))
+
+
+def _of_the_track(claims: tuple[Claim, ...]) -> tuple[Claim, ...]:
+    """The claims that name no relay, lever or route. Each other one is noted as left out."""
+    kept = []
+    for claim in claims:
+        if any(atom.fact in (Fact.UP, Fact.POSITION, Fact.SET) for atom in atoms(claim.expression)):
+            click.echo(f'{claim.place}: "{claim.title}" is about the old logic, and is left out', err=True)
+        else:
+            kept.append(claim)
+    return tuple(kept)

@@ -10,8 +10,8 @@ from verifier.model.track import Track, named
 from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or
 from verifier.plant.events import Event
 from verifier.plant.layout import Lie, Setting, Way
-from verifier.plant.omissions import Omission
 from verifier.plant.properties import Property
+from verifier.review.omissions import Omission
 
 if TYPE_CHECKING:
     from verifier.model.trains import Trains

@@ -122,9 +122,12 @@ class Hazards:
 
     def _crashes(self, piece: Piece, joint: Joint) -> Iterator[Target]:
         track, trains = self.track, self.trains
-        if joint.node in self.layout.inlets and piece.moves and self.controller.has_trains:
-            enters = trains.admits(self.layout.ways_from[joint][:1]) & ~track.passable(joint)
-            yield hazard(Property.NO_DERAILMENT, enters, piece.section, Event(Field.ENTER, joint.node))
+        if joint.node in self.layout.inlets and self.controller.has_trains:
+            enters = trains.admits(self.layout.inlets[joint.node] or self.layout.ways_from[joint][:1])
+            event = Event(Field.ENTER, joint.node)
+            yield hazard(Property.NO_DERAILMENT, enters & ~track.passable(joint), piece.section, event)
+            foul = all_of([enters, track.passable(joint), self._foul(piece, joint)])
+            yield hazard(Property.NO_COLLISION, foul, piece.section, event)
         if joint not in self.layout.ways_to:
             return
         passes, event = trains.may_pass(joint), Event(Field.ADVANCE, *joint)
@@ -145,7 +148,7 @@ class Hazards:
             self.track.applies(rule.when) & self.track.occupied[other]
             for rule in self.plant.rules.foulings
             for own, other in ((rule.section, rule.fouls), (rule.fouls, rule.section))
-            if own == piece.section and self.layout.ways_to[joint][0].section not in (own, other)
+            if own == piece.section and all(w.section not in (own, other) for w in self.layout.ways_to.get(joint, ()))
         )
 
     def _flanks(self) -> Iterator[Target]:

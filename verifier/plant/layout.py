@@ -285,11 +285,8 @@ class Layout:
         berths = {}
         for name, joint in self.joint_of.items():
             for rear in self.ways_to.get(joint, ())[:1]:
-                run = [way.back for way in self.plain_run(rear.back)]
-                while run and not self._is_plain(run[-1].section):
-                    run.pop()
-                if run:
-                    berths[name] = tuple(reversed(run))
+                if run := self.plain_run(rear.back):
+                    berths[name] = tuple(way.back for way in reversed(run))
         return berths
 
     @cached_property
@@ -301,8 +298,17 @@ class Layout:
         """The ways by which a train comes onto the last stretch before a signal."""
         return self.berths[signal][:1] if signal in self.berths else self.ways_to[self.joint_of[signal]]
 
-    def _is_plain(self, section: str) -> bool:
-        return all(piece.kind is Kind.TRACK for piece in self.sections[section])
+    @cached_property
+    def never_approached(self) -> tuple[str, ...]:
+        """The signals that no train can come up to, from a boundary or from any berth."""
+        starts = [Joint(node, self.nodes[node][0].name) for node in self.inlets]
+        reached = dict.fromkeys([*starts, *(self.joint_of[signal] for signal in self.berths)])
+        queue = list(reached)
+        for joint in queue:
+            onward = [self.ahead[way] for way in self.ways_from[joint] if way in self.ahead]
+            queue += [following for following in dict.fromkeys(onward) if following not in reached]
+            reached.update(dict.fromkeys(onward))
+        return tuple(signal for signal, joint in self.joint_of.items() if joint not in reached)
 
     @cached_property
     def inlets(self) -> Mapping[str, tuple[Way, ...]]:

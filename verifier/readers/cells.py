@@ -11,12 +11,10 @@ from verifier.readers.sheet import Cell
 
 _NAME = f"(?:{QUOTED_NAME}|{BARE_NAME})"
 _ITEM = re.compile(rf"(?P<plain>{_NAME})|\(\s*(?P<bracketed>{_NAME})\s*\)|(?P<stray>[^\s,;])")
-_DURATION = re.compile(r"(\d{1,9}(?:\.\d+)?)\s*([a-z]*)\.?", re.ASCII | re.IGNORECASE)
+_DURATION = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*([a-zA-Z]*)\.?")
 _UNITS = dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1)
 _UNITS |= dict.fromkeys(("min", "mins", "minute", "minutes"), 60)
-CIRCLED = re.compile(
-    "[\u2460-\u2487\u24ea-\u24ff\u2776-\u2793\u3251-\u325f\u32b1-\u32bf][A-Za-z]?|[0-9A-Za-z]+\u20dd"
-)
+CIRCLED = re.compile("[\u2460-\u2487\u24ea-\u24ff\u2776-\u2793\u3251-\u325f\u32b1-\u32bf][A-Za-z]?|[0-9A-Za-z]+\u20dd")
 _NOTHING = ("-", "\N{EN DASH}", "\N{EM DASH}")
 
 
@@ -52,7 +50,8 @@ def _words(cell: Cell) -> Iterator[tuple[str, Word]]:
     for match in _ITEM.finditer(cell.text):
         plain, bracketed, stray = match.groups()
         if stray:
-            message = f"unexpected character {stray!r}. A name that holds it needs quotes."
+            hint = "Reverse is one name in brackets: `(1)`." if stray in "()" else "A name that holds it needs quotes."
+            message = f"unexpected character {stray!r}. {hint}"
             raise InputError(Problem(cell.at(match.start()), message))
         yield match[0], Word(unquote(plain or bracketed), plain is None, cell.at(match.start()))
 
@@ -91,7 +90,5 @@ def seconds(cell: Cell) -> float | None:
         return None
     match = _DURATION.fullmatch(cell.text)
     if not match or match[2].lower() not in _UNITS:
-        raise InputError(
-            Problem(cell.place, f"expected a time such as `120 s` or `2 min`, but found `{cell.text}`")
-        )
+        raise InputError(Problem(cell.place, f"expected a time such as `120 s` or `2 min`, but found `{cell.text}`"))
     return float(match[1]) * _UNITS[match[2].lower()]

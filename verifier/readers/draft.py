@@ -61,8 +61,9 @@ class Draft:
         """The rows of a statement that ends in a `_sheet`, each as its cells by column."""
         source = statement.parts[-1]
         with self.collecting():
-            sheet = self._inline(source) if source.rule == "rows" else self._spreadsheet(source, schema)
-            columns = columns_of(sheet, schema)
+            is_inline = source.rule == "rows"
+            sheet = self._inline(source) if is_inline else self._spreadsheet(source, schema)
+            columns = columns_of(sheet, schema, aliases=not is_inline)
             return [dict(zip(columns, row, strict=True)) for row in sheet.rows]
         return []
 
@@ -86,9 +87,7 @@ class Draft:
         header, *rows = lines
         for row in rows:
             if len(row) != len(header):
-                self.complain(
-                    row[0].place, f"this row has {len(row)} cells, but the header has {len(header)}"
-                )
+                self.complain(row[0].place, f"this row has {len(row)} cells, but the header has {len(header)}")
         return Sheet(header, tuple(r for r in rows if len(r) == len(header) and any(cell.text for cell in r)))
 
 

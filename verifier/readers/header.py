@@ -11,9 +11,7 @@ from verifier.readers.sheet import Content, Schema, column_of, folded
 
 MAX_TITLE_LINES = 50
 
-_UNIT = re.compile(
-    r"(.+?)[\s,_(\[/]+(?:in )?(s|secs?|seconds|mins?|minutes)\.?[)\]]?", re.IGNORECASE | re.DOTALL
-)
+_UNIT = re.compile(r"(.+?)[\s,_(\[/]+(?:in )?(s|secs?|seconds|mins?|minutes)\.?[)\]]?", re.IGNORECASE | re.DOTALL)
 _LIES = {"normal": Lie.NORMAL, "n": Lie.NORMAL} | dict.fromkeys(("reverse", "reversed", "r"), Lie.REVERSE)
 
 
@@ -53,9 +51,7 @@ def find_header(lines: Sequence[Line], schema: Schema) -> Header | None:
     return best if best and best.score >= 2 else None
 
 
-def _two_tiers(
-    upper: Line, lower: Line, upper_titles: Mapping[int, Title], schema: Schema
-) -> dict[int, Title] | None:
+def _two_tiers(upper: Line, lower: Line, upper_titles: Mapping[int, Title], schema: Schema) -> dict[int, Title] | None:
     """The titles of a header such as `Points` over `Normal` and `Reverse`; None if this is not one."""
     titles = dict(upper_titles)
     group = ""

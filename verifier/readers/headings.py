@@ -18,9 +18,7 @@ _CLEAR = _also(
     "tracks, track, sections, track circuits, track sections, tracks clear, sections clear, "
     "track circuits clear, clear tracks, clear sections"
 )
-_APPROACH = _also(
-    "approach locking, approach locked, approach tracks, approach sections, approach locking tracks"
-)
+_APPROACH = _also("approach locking, approach locked, approach tracks, approach sections, approach locking tracks")
 _TIME = _also("time locking, time release, release time, approach time, approach locking time, timer")
 _CONFLICTS = _also("conflict, conflicts with, conflicting routes, opposing routes, routes locked")
 

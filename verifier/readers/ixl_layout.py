@@ -29,12 +29,8 @@ def _piece(statement: Node) -> Piece:
 
 def _ends(statement: Node, nodes: set[str]) -> list[End]:
     names = statement.parts[0]
-    ends = [
-        End(name, EndKind(statement.rule), at) for name, at in zip(names.words, names.places, strict=True)
-    ]
-    spelled_out = (
-        statement.rule == "buffer" and len(ends) > 1 and ends[0].node == "stop" and "stop" not in nodes
-    )
+    ends = [End(name, EndKind(statement.rule), at) for name, at in zip(names.words, names.places, strict=True)]
+    spelled_out = statement.rule == "buffer" and len(ends) > 1 and ends[0].node == "stop" and "stop" not in nodes
     return ends[1:] if spelled_out else ends
 
 
@@ -47,9 +43,7 @@ def _hint(draft: Draft, statement: Node) -> list[Hint]:
 
 
 def read_rules(draft: Draft, layout: Layout) -> Rules:
-    traffic = tuple(
-        Traffic(n.words[0], tuple(n.parts[0].words), n.words[1], n.places[0]) for n in draft.all("traffic")
-    )
+    traffic = tuple(Traffic(n.words[0], tuple(n.parts[0].words), n.words[1], n.places[0]) for n in draft.all("traffic"))
     known = {*layout.switches, *(lever.name for lever in traffic)}
 
     def settings(node: Node) -> tuple[Setting, ...]:
@@ -66,14 +60,10 @@ def read_rules(draft: Draft, layout: Layout) -> Rules:
         flanks=tuple(
             Flank(n.words[0], settings(n.parts[0]), settings(n.parts[1]), n.place) for n in draft.all("flank")
         ),
-        foulings=tuple(
-            Fouling(n.words[0], n.words[1], settings(n.parts[0]), n.place) for n in draft.all("fouling")
-        ),
+        foulings=tuple(Fouling(n.words[0], n.words[1], settings(n.parts[0]), n.place) for n in draft.all("fouling")),
         overlaps=tuple(Overlap(n.words[0], tuple(n.parts[0].words), n.place) for n in draft.all("overlap")),
         call_ons=tuple(CallOn(n.words[0], tuple(n.parts[0].words), n.place) for n in draft.all("call_on")),
-        switching_pairs=tuple(
-            SwitchingPair((n.words[0], n.words[1]), n.place) for n in draft.all("switching_pair")
-        ),
+        switching_pairs=tuple(SwitchingPair((n.words[0], n.words[1]), n.place) for n in draft.all("switching_pair")),
         traffic=traffic,
         hand_throws=tuple(
             HandThrow(name, place)

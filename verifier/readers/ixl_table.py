@@ -80,8 +80,7 @@ def _detectors(draft: Draft) -> list[Detector]:
 
 def _emergency(node: Node) -> Emergency:
     signals, switches = (
-        tuple(Node(child, node.file).words) if isinstance(child, Tree) else None
-        for child in node.tree.children[1:]
+        tuple(Node(child, node.file).words) if isinstance(child, Tree) else None for child in node.tree.children[1:]
     )
     return Emergency(node.words[0], signals, switches, node.place)
 

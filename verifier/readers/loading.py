@@ -56,6 +56,9 @@ def _read(path: Path) -> tuple[Plant, list[Problem]]:
         from verifier.readers.nxsys import read_nxsys
 
         return read_nxsys(path)
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        message = f'a table needs a layout: write one in a .ixl file, with the line `routes from "{path.name}"`'
+        raise InputError(Problem(Place(str(path)), message))
     from verifier.readers.ixl import read_ixl
 
     return read_ixl(path)

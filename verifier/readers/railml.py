@@ -21,9 +21,7 @@ from verifier.readers.xml_tree import Element, read_xml
 
 MAX_BYTES = 32 * MEGABYTE
 
-_UNLISTED = (
-    "A route is taken to set and lock the trailing switches, slips, frogs and derailers on its way: {}."
-)
+_UNLISTED = "A route is taken to set and lock the trailing switches, slips, frogs and derailers on its way: {}."
 _NO_SWITCHES = "No route states a switch, so each is taken to set and lock those on its way: {}."
 _NO_SECTIONS = "A route that states no sections is taken to need all on its way clear: {}."
 _NO_CONFLICTS = "Routes whose conflicts are not stated are taken to exclude each other over common track: {}."
@@ -95,9 +93,7 @@ class _TableReader:
         if not ends:
             raise refusal(route, f"has no {tag}")
         id, track = ends[0].ref("refersTo"), self.survey.track
-        target = self.document.physical(
-            id, ends[0], "signalIS", "bufferStop", "border", "trainDetectionElement"
-        )
+        target = self.document.physical(id, ends[0], "signalIS", "bufferStop", "border", "trainDetectionElement")
         if target.tag == "signalIS":
             return self.survey.signal_names[target], ends[0].place
         node = id if id in self.layout.end else track.node.get(track.network.locate(target)[0])
@@ -123,9 +119,7 @@ class _TableReader:
             self.document.assume(_NO_GROUPS, [name])
             route = replace(route, release=Release.WHOLE)
         self.tracks[name] = sections_of(path)
-        via = tuple(
-            self.layout.signal_at[way.start] for way in path[1:] if way.start in self.layout.signal_at
-        )
+        via = tuple(self.layout.signal_at[way.start] for way in path[1:] if way.start in self.layout.signal_at)
         self.document.assume(_PASSED, [name] if via else [])
         yield replace(route, switches=self.locks(route, path), clear=self.clear(name, path, listed), via=via)
 
@@ -162,9 +156,7 @@ class _TableReader:
         """The track that agrees best with what the route states. Empty if there is none."""
         layout, stated = self.layout, self.survey.stated
         named = {setting.switch for setting in route.settings}
-        free = (
-            Lock(Setting(switch, lie)) for switch in layout.switches if switch not in named for lie in Lie
-        )
+        free = (Lock(Setting(switch, lie)) for switch in layout.switches if switch not in named for lie in Lie)
         sections = [s for s in layout.sections if not listed or s not in stated or stated[s] in listed]
         probe = replace(route, switches=(*route.switches, *free), clear=tuple(sections))
         paths = [path_of(layout, replace(probe, via=via)) or () for via in ((), tuple(layout.signal))]
@@ -179,9 +171,7 @@ class _TableReader:
             is_facing = piece.kind is Kind.SWITCH and way.entry == piece.nodes[0]
             if way.needs and way.needs.switch not in named and not (is_facing and self.states_switches):
                 derived.append(way.needs)
-        self.document.assume(
-            _UNLISTED if self.states_switches else _NO_SWITCHES, [route.name] if derived else []
-        )
+        self.document.assume(_UNLISTED if self.states_switches else _NO_SWITCHES, [route.name] if derived else [])
         return (*route.switches, *map(Lock, dict.fromkeys(derived)))
 
     def clear(self, name: str, path: Path, listed: list[str]) -> tuple[str, ...]:

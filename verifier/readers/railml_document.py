@@ -55,9 +55,7 @@ class Document:
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return tuple(
-            sentence.format(_some(list(names))) for sentence, names in self._assumed.items() if names
-        )
+        return tuple(sentence.format(_some(list(names))) for sentence, names in self._assumed.items() if names)
 
 
 def _some(names: list[str]) -> str:

@@ -54,9 +54,7 @@ class Survey:
 
     def guarded(self, layout: Layout) -> Layout:
         """The layout, with trains entering only where they come to a signal first."""
-        unguarded = [
-            node for node, run in layout.inlets.items() if not (run and layout.signal_ahead(run[-1]))
-        ]
+        unguarded = [node for node, run in layout.inlets.items() if not (run and layout.signal_ahead(run[-1]))]
         self.document.assume(_UNGUARDED, unguarded)
         ends = (replace(end, kind=EndKind.EXIT) if end.node in unguarded else end for end in layout.ends)
         return replace(layout, ends=tuple(ends))
@@ -151,9 +149,7 @@ class Survey:
             run = [] if first.name in owner else [first]
             for piece in run:
                 owner[piece.name] = first.name
-                nodes = [
-                    n for n in piece.nodes if piece.name in plain and n not in posts and n not in self.cuts
-                ]
+                nodes = [n for n in piece.nodes if piece.name in plain and n not in posts and n not in self.cuts]
                 run += [p for n in nodes for p in layout.nodes[n] if p.name in plain and p.name not in owner]
         return list(grouped((owner[piece.name], piece) for piece in region).values())
 

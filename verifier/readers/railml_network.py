@@ -43,10 +43,7 @@ class Network:
         self.check_owners()
 
     def is_micro(self, relation: Element, side: str) -> bool:
-        return (
-            self.document.find(relation.ref(f"element{side}"), relation, "netElement").get("id")
-            in self.elements
-        )
+        return self.document.find(relation.ref(f"element{side}"), relation, "netElement").get("id") in self.elements
 
     def end(self, relation: Element, side: str) -> Spot:
         at = number(relation, f"positionOn{side}")
@@ -129,9 +126,7 @@ class Network:
         found = {junction.source for junction in self.junctions if junction.kind is not Kind.TRACK}
         for crossing in self.document.all("crossing").values():
             if crossing not in found and not self.is_at_junction(crossing):
-                raise refusal(
-                    crossing, "does not say which tracks cross: give it two straightBranch elements"
-                )
+                raise refusal(crossing, "does not say which tracks cross: give it two straightBranch elements")
 
     def is_at_junction(self, element: Element) -> bool:
         spot, _ = self.locate(element)
@@ -139,9 +134,7 @@ class Network:
 
     def length(self, id: str) -> float | None:
         measures = [measure for _, measure in next(iter(self.scales(id).values()), ())]
-        return (
-            number(self.elements[id], "length") or max(measures, default=0) - min(measures, default=0) or None
-        )
+        return number(self.elements[id], "length") or max(measures, default=0) - min(measures, default=0) or None
 
     def scales(self, id: str) -> dict[str, tuple[tuple[float, float], ...]]:
         """For each mileage that a net element is measured in, some points of it with their measures."""
@@ -149,8 +142,7 @@ class Network:
             (mark.get("positioningSystemRef"), (at, measure))
             for point in self.elements[id].descendants()
             for mark in point.all("linearCoordinate")
-            if (at := number(point, "intrinsicCoord")) is not None
-            and (measure := number(mark, "measure")) is not None
+            if (at := number(point, "intrinsicCoord")) is not None and (measure := number(mark, "measure")) is not None
         )
 
     def locate(self, element: Element) -> tuple[Spot, str]:
@@ -184,9 +176,7 @@ def _micro_elements(document: Document) -> dict[str, Element]:
     """The net elements that are single tracks, and not the stations and lines made of them."""
     listed: dict[bool, set[str]] = {True: set(), False: set()}
     for level in document.all("level").values():
-        listed[level.get("descriptionLevel") == "Micro"] |= {
-            r.get("ref") for r in level.all("networkResource")
-        }
+        listed[level.get("descriptionLevel") == "Micro"] |= {r.get("ref") for r in level.all("networkResource")}
     return {
         id: element
         for id, element in document.all("netElement").items()

@@ -108,9 +108,7 @@ class Track:
         if (spot, direction) in self.beside:
             return Joint(node, self.beside[spot, direction])
         rear = self.beside[spot, "reverse" if direction == "normal" else "normal"]
-        return Joint(
-            node, next((piece.name for piece in self.layout.nodes[node] if piece.name != rear), rear)
-        )
+        return Joint(node, next((piece.name for piece in self.layout.nodes[node] if piece.name != rear), rear))
 
 
 def demarcations(document: Document, section: Element) -> list[Element]:
@@ -141,6 +139,4 @@ def _stop_signals(document: Document) -> list[Element]:
         kinds = {child.tag for child in signal.children if child.tag.startswith("is")}
         return not kinds or "isTrainMovementSignal" in kinds
 
-    return [
-        signal for signal in signals.values() if signal in stopping or (not twins and is_for_trains(signal))
-    ]
+    return [signal for signal in signals.values() if signal in stopping or (not twins and is_for_trains(signal))]

@@ -62,9 +62,7 @@ class Heading(NamedTuple):
 
 Schema = Mapping[str, Heading]
 
-REMARKS = {
-    "remarks": Heading(Content.NAME, ("remark", "note", "notes", "comment", "comments", "description"))
-}
+REMARKS = {"remarks": Heading(Content.NAME, ("remark", "note", "notes", "comment", "comments", "description"))}
 """The column for the reader's eyes only, which any table may have."""
 
 
@@ -80,17 +78,17 @@ def folded(title: str) -> str:
 
 
 def unknown_column(title: Cell, schema: Schema) -> Problem:
-    hint = suggest(title.text, schema) or f" The columns are: {', '.join(schema)}."
+    hint = suggest(column_of(title.text, schema) or title.text, schema) or f" The columns are: {', '.join(schema)}."
     return Problem(title.place, f"unknown column `{title.text}`.{hint}")
 
 
-def columns_of(sheet: Sheet, schema: Schema) -> tuple[str, ...]:
+def columns_of(sheet: Sheet, schema: Schema, *, aliases: bool = True) -> tuple[str, ...]:
     """The column of each header cell. Unknown, repeated and missing ones are errors."""
     columns: list[str] = []
     problems = []
     for cell in sheet.header:
         column = column_of(cell.text, schema)
-        if column is None:
+        if column is None or not (aliases or folded(column) == folded(cell.text)):
             problems.append(unknown_column(cell, schema))
         elif column in columns:
             problems.append(Problem(cell.place, f"the table has the column `{column}` twice"))

@@ -45,9 +45,7 @@ def read_spreadsheet(
     return _Reader(lines, header, schema, names, list(warnings)).sheet()
 
 
-def _workbook_lines(
-    content: bytes, file: str, tab: str | None, schema: Schema, asked_at: Place
-) -> list[Line]:
+def _workbook_lines(content: bytes, file: str, tab: str | None, schema: Schema, asked_at: Place) -> list[Line]:
     from verifier.readers.workbook import Workbook  # Slow to import.
 
     book = Workbook(content, file, asked_at)
@@ -59,9 +57,7 @@ def _workbook_lines(
         advice = f'add `sheet "{fitting[0]}"` to say which'
         message = f"{file} has such a table on the sheets {listing(fitting)}: {advice}"
         raise InputError(Problem(asked_at, message))
-    return (
-        sheets[fitting[0]] if fitting else max(sheets.values(), key=lambda s: _score(s, schema), default=[])
-    )
+    return sheets[fitting[0]] if fitting else max(sheets.values(), key=lambda s: _score(s, schema), default=[])
 
 
 def _has_table(lines: Sequence[Line], schema: Schema) -> bool:
@@ -109,9 +105,7 @@ class _Reader:
     def row_names(self) -> list[str]:
         """What the rows call themselves, and so may call each other."""
         keys = [
-            " ".join(line.cells[self.key].text.split())
-            for line in self.body
-            if self.key and self.key in line.cells
+            " ".join(line.cells[self.key].text.split()) for line in self.body if self.key and self.key in line.cells
         ]
         are_floats = all(re.fullmatch(r"\d+(\.0)?", key) for key in keys)
         return [key.removesuffix(".0") for key in keys] if are_floats else list(map(_unquoted, keys))
@@ -164,9 +158,7 @@ class _Reader:
                 continue
             if self.is_caption(line):
                 caption = line.distinct[0]
-                self.warn(
-                    caption.place, f"`{caption.text[:60]}` is taken for a caption, and is not read as a row"
-                )
+                self.warn(caption.place, f"`{caption.text[:60]}` is taken for a caption, and is not read as a row")
                 continue
             lines.append(line)
             for at, saved in line.cells.items():

@@ -70,9 +70,7 @@ class Track:
             return
         for port, partner in ((one, other), (other, one)):
             if first := self.joined.get(port.text):
-                self.complain(
-                    port.place, f"{port.text} is joined to {first.text} already ({first.place.row})"
-                )
+                self.complain(port.place, f"{port.text} is joined to {first.text} already ({first.place.row})")
             self.joined[port.text] = partner
             self.node[port.text] = other.text if _is_block_end(other.text) else one.text
 

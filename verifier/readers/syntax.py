@@ -166,11 +166,7 @@ def _unclosed_bracket(lines: list[str], place: Place, *, at_end: bool) -> Proble
                 opened.append(Place(place.file, number, match.start() + 1))
             elif match[0] == ")" and opened:
                 opened.pop()
-    return (
-        Problem(opened[-1], "this bracket is never closed")
-        if opened and (at_end or place.column == 1)
-        else None
-    )
+    return Problem(opened[-1], "this bracket is never closed") if opened and (at_end or place.column == 1) else None
 
 
 def _found(error: UnexpectedInput) -> str:

@@ -65,9 +65,7 @@ class _Gauge:
             self.others += 1
         if name in ("mergeCell", "hyperlink", "comment") and "ref" in attributes:
             left, top, right, bottom = range_boundaries(attributes["ref"])
-            self.cells += (abs((right or 16_384) - (left or 1)) + 1) * (
-                abs((bottom or 2**20) - (top or 1)) + 1
-            )
+            self.cells += (abs((right or 16_384) - (left or 1)) + 1) * (abs((bottom or 2**20) - (top or 1)) + 1)
         if self.cells > MAX_CELLS or self.contents > 3 * MAX_CELLS or self.others > _MAX_OTHER_ELEMENTS:
             raise OverflowError(f"it has more than {MAX_CELLS:,} cells, or the formatting of that many")
 
@@ -111,26 +109,20 @@ class Workbook:
         for (row, column), cell in sheet._cells.items():
             if saved := self.saved(cell, cell_place(self.file, tab, row, column)):
                 if any(cell.coordinate in ranges for ranges in doubtful):
-                    fault = (
-                        "conditional formatting may strike this cell through: delete that rule or the entry"
-                    )
+                    fault = "conditional formatting may strike this cell through: delete that rule or the entry"
                     saved = saved._replace(fault=fault)
                 rows.setdefault(row, {})[column] = saved
         for merged in sheet.merged_cells.ranges:
             if saved := rows.get(merged.min_row, {}).get(merged.min_col):
                 for row, column in merged.cells:
                     rows.setdefault(row, {})[column] = saved
-        return [
-            Line(dict(sorted(rows[row].items())), cell_place(self.file, tab, row, 1)) for row in sorted(rows)
-        ]
+        return [Line(dict(sorted(rows[row].items())), cell_place(self.file, tab, row, 1)) for row in sorted(rows)]
 
     def saved(self, cell: Any, place: Place) -> Saved | None:
         value = cell.value
         if value is None:
             if cell.data_type == "n" and self.gauge.has_formulas and self.is_formula(cell):
-                fault = (
-                    "this formula has no saved result: open the workbook in a spreadsheet program and save it"
-                )
+                fault = "this formula has no saved result: open the workbook in a spreadsheet program and save it"
                 return Saved("=", place, fault=fault)
             return None
         if cell.data_type == "e":

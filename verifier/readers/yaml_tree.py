@@ -52,9 +52,7 @@ def _documents(events: Iterator[Any], file: str) -> list[Value]:
             outer.append((values, place))
             values = []
         elif kind is yaml.AliasEvent:
-            raise InputError(
-                Problem(place, f"aliases are not read: write out what *{event.anchor} stands for")
-            )
+            raise InputError(Problem(place, f"aliases are not read: write out what *{event.anchor} stands for"))
     return values
 
 

@@ -65,7 +65,7 @@ def violation_lines(result: Result) -> Iterator[Line]:
         note = f"{step.note}  <- hazard".strip() if number == len(result.trace) else step.note
         yield Line(f"{number:>3}  {step.event + '  ':<{width}}{note}".rstrip())
     if result.where:
-        yield Line(f"  {result.where.row}: {result.fix or 'see here'}{result.where.expansion}", "cyan")
+        yield Line(f"  {result.where.row}: {result.fix or 'it goes wrong here'}{result.where.expansion}", "cyan")
 
 
 def summary(reports: Sequence[Report]) -> Line:

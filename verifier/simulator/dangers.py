@@ -164,9 +164,7 @@ class Judge:
         for rule in self.rules.foulings:
             for movement in self._signalled_into(rule.fouls) if self.state.applies(rule.when) else ():
                 if rule.section in self.state.occupied:
-                    message = (
-                        f"{movement.signal} shows proceed over {rule.fouls} while {rule.section} is foul"
-                    )
+                    message = f"{movement.signal} shows proceed over {rule.fouls} while {rule.section} is foul"
                     yield self._danger(Property.FOULING_CLEAR, message, [movement], rule.place, rule.section)
                 for other in self._signalled_into(rule.section):
                     message = f"{movement.signal} and {other.signal} show proceed over fouling track at {rule.fouls}"

@@ -82,10 +82,16 @@ class Railway:
 
     def _enter(self, state: State, node: str, _: str) -> State | None:
         joint = Joint(node, self.layout.nodes[node][0].name)
-        if node not in self.layout.inlets or not self._admits(state, self.layout.inlets[node] or self.layout.ways_from[joint][:1]):
+        if node not in self.layout.inlets or not self._admits(
+            state, self.layout.inlets[node] or self.layout.ways_from[joint][:1]
+        ):
             return None
         way = self._way_on(state, joint)
-        return self._appear(state, way) if way else self._derailed(state, f"a train from {node}", joint)
+        if way is None:
+            return self._derailed(state, f"a train from {node}", joint)
+        if foul := self._foul_of(state, None, way):
+            return self._collided(state, f"a train from {node}", way, f"a train that stands foul in {foul}")
+        return self._appear(state, way)
 
     def _admits(self, state: State, run: tuple[Way, ...]) -> bool:
         return self.logic.has_trains and all(
@@ -150,9 +156,9 @@ class Railway:
             at_sight, passed = Aspect.PROCEED not in aspects, self._halted(state, train.head)
         way = self._way_on(state, joint)
         if way is None:
-            return self._derailed(state, f"train {train.number}", joint)
-        if foul := self._foul_of(state, train, way):
-            return self._collided(state, train, way, f"a train that stands foul in {foul}")
+            return self._derailed(state, train.name, joint)
+        if foul := self._foul_of(state, train.head.section, way):
+            return self._collided(state, train.name, way, f"a train that stands foul in {foul}")
         if piece in state.on_piece:
             return self._meet(passed, train, way, at_sight)
         overlaps = (o.signal for o in self.plant.rules.overlaps if way in self.layout.run_in(o.signal))
@@ -162,10 +168,10 @@ class Railway:
     def _way_on(self, state: State, joint: Joint) -> Way | None:
         return next((way for way in self.layout.ways_from[joint] if state.detected(way.needs)), None)
 
-    def _foul_of(self, state: State, train: Train, way: Way) -> str | None:
+    def _foul_of(self, state: State, coming_from: str | None, way: Way) -> str | None:
         for rule in self.plant.rules.foulings:
             pair = {rule.section, rule.fouls}
-            if way.section in pair and train.head.section not in pair and state.applies(rule.when):
+            if way.section in pair and coming_from not in pair and state.applies(rule.when):
                 (other,) = pair - {way.section}
                 if other in state.occupied:
                     return other
@@ -177,7 +183,7 @@ class Railway:
         if other == train and (*train.ways[train.ways.index(its_way) :], way) in self.logic.loops(state):
             return None  # A train is shorter than the loop.
         if not at_sight or its_way not in (way, way.back):
-            return self._collided(state, train, way, "its own tail" if other == train else f"train {other.number}")
+            return self._collided(state, train.name, way, "its own tail" if other == train else other.name)
         if its_way == way and other != train:
             return _swap(state, [train, other], [replace(other, ways=train.ways + other.ways)])
         if other.ways == (way.back,) and self.layout.signal_ahead(its_way):
@@ -211,8 +217,8 @@ class Railway:
         subjects = (*self.logic.culprits(state, piece.section), switch)
         return state.but(crash=Danger(Property.NO_DERAILMENT, message, subjects, piece.place))
 
-    def _collided(self, state: State, train: Train, way: Way, obstacle: str) -> State:
-        message = f"train {train.number} runs into {obstacle} on entering {way.section}"
+    def _collided(self, state: State, who: str, way: Way, obstacle: str) -> State:
+        message = f"{who} runs into {obstacle} on entering {way.section}"
         subjects = (*self.logic.culprits(state, way.section), way.section)
         return state.but(crash=Danger(Property.NO_COLLISION, message, subjects, self.layout.piece[way.piece].place))
 

@@ -30,6 +30,10 @@ class Train:
     number: int = field(default=0, compare=False)
 
     @property
+    def name(self) -> str:
+        return f"train {self.number}"
+
+    @property
     def head(self) -> Way:
         return self.ways[-1]
 

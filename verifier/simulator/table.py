@@ -48,7 +48,7 @@ class TableLogic(Logic):
     def __init__(self, plant: Plant, table: Table) -> None:
         super().__init__(plant)
         self.table = table
-        self.overruns = table.timed
+        self.overruns = table.timed and plant.rules.stopping_time != 0
         self._detectors = {**plant.own_sections, **{row.switch: row.sections for row in table.detectors}}
         self._unlockable = plant.hand_thrown - {lock.switch for lock in table.electric_locks}
         self._of_route: Mapping[str, Callable[[State, Route, Progress], State | None]] = {

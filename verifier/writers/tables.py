@@ -49,9 +49,7 @@ def _entry(name: str, text: str) -> str:
 
 def grid_lines(grid: Grid) -> Iterator[str]:
     """The rows between bars, with the columns lined up as far as a screen allows."""
-    widths = [
-        max(len(cell) for cell in column if len(cell) <= _WIDEST_PADDED) for column in zip(*grid, strict=True)
-    ]
+    widths = [max(len(cell) for cell in column if len(cell) <= _WIDEST_PADDED) for column in zip(*grid, strict=True)]
     for row in grid:
         yield "| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) + " |"
 

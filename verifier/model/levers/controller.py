@@ -15,11 +15,11 @@ from verifier.model.trains import Trains
 from verifier.plant.claims import Atom, Fact
 from verifier.plant.events import Event
 from verifier.plant.layout import Lie, Setting
-from verifier.plant.lever_faults import LeverOmission
-from verifier.plant.lever_roads import Roads, bolts_at, uses_of
 from verifier.plant.levers import Duty, Frame, Move, Position, Stand, Wire
-from verifier.plant.omissions import Omission
 from verifier.plant.properties import Property
+from verifier.review.levers.faults import LeverOmission
+from verifier.review.levers.roads import Roads, bolts_at, uses_of
+from verifier.review.omissions import Omission
 
 
 class FrameController(Controller):

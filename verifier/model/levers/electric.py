@@ -13,8 +13,8 @@ from verifier.model.authority import Authority, Reach
 from verifier.model.levers.locking import Locking
 from verifier.model.track import Updates, named
 from verifier.plant.events import Event, Panel
-from verifier.plant.lever_roads import sections_guarded
 from verifier.plant.levers import Duty, Stand, Wire
+from verifier.review.levers.roads import sections_guarded
 
 
 class Electric:

@@ -12,8 +12,8 @@ from verifier.logic.terms import TRUE, Term, all_of, any_of
 from verifier.model.levers.electric import Electric
 from verifier.model.trains import Trains
 from verifier.plant.layout import Joint, Lie, Setting, Way, grouped
-from verifier.plant.lever_roads import Road, Roads
 from verifier.plant.levers import Duty, Wire
+from verifier.review.levers.roads import Road, Roads
 
 
 def frame_lemmas(trains: Trains, electric: Electric, roads: Roads) -> Iterator[Term]:

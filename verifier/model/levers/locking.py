@@ -8,8 +8,8 @@ from functools import cached_property
 
 from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of
 from verifier.model.track import Track, named
-from verifier.plant.lever_plans import ways_out
 from verifier.plant.levers import Duty, Frame, Hold, Lever, Lock, Position, Stand
+from verifier.review.levers.plans import ways_out
 
 
 class Locking:

@@ -6,11 +6,11 @@ from verifier.model.controller import Goal, Story
 from verifier.plant.claims import Atom, Fact, atoms
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Lie, Setting
-from verifier.plant.lever_faults import LeverOmission
-from verifier.plant.lever_roads import Road, Roads, uses_of
 from verifier.plant.levers import Duty, Move, Position, Stand, Wire
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
+from verifier.review.levers.faults import LeverOmission
+from verifier.review.levers.roads import Road, Roads, uses_of
 
 _MAX_FEEDERS = 6
 

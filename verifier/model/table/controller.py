@@ -18,18 +18,18 @@ from verifier.model.trains import Trains
 from verifier.plant.claims import Atom, Fact
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Joint, Lie, Setting, Way, grouped
-from verifier.plant.omissions import Omission
 from verifier.plant.paths import loops_of
 from verifier.plant.properties import Property
-from verifier.plant.review import omissions
 from verifier.plant.table import Aspect, Release, Table
+from verifier.review.omissions import Omission
+from verifier.review.table import omissions
 
 
 class TableController(Controller):
     def __init__(self, track: Track, table: Table) -> None:
         super().__init__(track)
         self.table = table
-        self.overruns = table.timed
+        self.overruns = table.timed and self.plant.rules.stopping_time != 0
         self.rows = {route.name: Row(track, route) for route in table.routes}
         rows = list(self.rows.values())
         self.switches = Switches(track, table, rows)

@@ -26,7 +26,7 @@ class Row:
         self.via = {signal: named("intermediate clear", signal, name) for signal in route.via}
         self.whole = route.release is Release.WHOLE
         self.holds = [
-            named("held whole", name) if self.whole else named("held", name, section, *_nth(route, index))
+            named("wholly held", name) if self.whole else named("held", name, section, *_nth(route, index))
             for index, section in enumerate(route.clear)
         ]
         self.held = self.holds[-1] if self.holds else self.entrance

@@ -6,10 +6,10 @@ from verifier.model.controller import Goal, Story
 from verifier.plant.claims import Fact, atoms
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Lie, Setting, Way
-from verifier.plant.omissions import Omission
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect, Route, Table
+from verifier.review.omissions import Omission
 
 
 def story_of_goal(plant: Plant, table: Table, goal: Goal) -> Story:

@@ -13,7 +13,7 @@ from verifier.plant.plant import Plant
 def check(plant: Plant, *, complete: bool = True) -> list[Problem]:
     """Every fault of the plant. Where the reader had to drop parts, it is not `complete`."""
     layout_faults = list(check_layout(plant.layout))
-    problems = [*layout_faults, *check_rules(plant), *check_claims(plant)]
+    problems = [*layout_faults, *check_rules(plant, layout_is_sound=not layout_faults), *check_claims(plant)]
     if complete:
         problems += _check_logic(plant)
     if plant.table:

@@ -27,9 +27,7 @@ def check_atom(plant: Plant, atom: Atom) -> Iterator[Problem]:
         case Fact.SET:
             routes = plant.table.route if plant.table and not plant.circuits else {}
             if atom.name not in routes:
-                yield Problem(
-                    atom.place, f"there is no route {atom.name} to set.{suggest(atom.name, routes)}"
-                )
+                yield Problem(atom.place, f"there is no route {atom.name} to set.{suggest(atom.name, routes)}")
         case Fact.UP | Fact.POSITION if not (plant.circuits or plant.frame):
             hint = "Write `clear`, `occupied`, `normal`, `reverse`, `proceed` or `set` before a name."
             yield Problem(atom.place, f"there is no relay or lever {atom.name}. {hint}")

@@ -44,9 +44,7 @@ def _crossovers(layout: Layout) -> Iterator[Problem]:
     worked: dict[str, str] = {}
     for crossover in layout.crossovers:
         for end in crossover.ends:
-            yield from unknown(
-                end, layout.worked_by, crossover.place, f"crossover {crossover.name} names switch"
-            )
+            yield from unknown(end, layout.worked_by, crossover.place, f"crossover {crossover.name} names switch")
             if end in worked:
                 yield Problem(crossover.place, f"{end} is already an end of crossover {worked[end]}")
             worked[end] = crossover.name
@@ -61,13 +59,9 @@ def _signal(layout: Layout, signal: Signal) -> Iterator[Problem]:
     sections = [piece.section for piece in layout.nodes[signal.node]]
     if signal.into not in sections:
         there = " or ".join(dict.fromkeys(sections))
-        yield Problem(
-            signal.place, f"{subject} cannot lead into {signal.into}: node {signal.node} is on {there}"
-        )
+        yield Problem(signal.place, f"{subject} cannot lead into {signal.into}: node {signal.node} is on {there}")
     elif sections.count(signal.into) > 1:
-        yield Problem(
-            signal.place, f"{subject} stands inside section {signal.into}, not at one of its joints"
-        )
+        yield Problem(signal.place, f"{subject} stands inside section {signal.into}, not at one of its joints")
     elif len(sections) == 1:
         yield Problem(signal.place, f"{subject} has no track in rear: add a section for trains to wait in")
     elif (other := layout.signal_at[layout.joint_of[signal.name]]) != signal.name:

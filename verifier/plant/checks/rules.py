@@ -9,7 +9,7 @@ from verifier.plant.plant import Plant
 from verifier.plant.rules import Overlap, Traffic
 
 
-def check_rules(plant: Plant) -> Iterator[Problem]:
+def check_rules(plant: Plant, *, layout_is_sound: bool) -> Iterator[Problem]:
     rules, layout = plant.rules, plant.layout
 
     def names(
@@ -33,20 +33,18 @@ def check_rules(plant: Plant) -> Iterator[Problem]:
         if fouling.section == fouling.fouls:
             yield Problem(fouling.place, f"section {fouling.section} cannot foul itself")
     for overlap in rules.overlaps:
-        yield from list(names("overlap", overlap.place, overlap.sections, [overlap.signal])) or _overlap(
-            plant, overlap
-        )
+        faults = list(names("overlap", overlap.place, overlap.sections, [overlap.signal]))
+        yield from faults if faults or not layout_is_sound else _overlap(plant, overlap)
     for call_on in rules.call_ons:
         yield from names("call-on", call_on.place, call_on.sections, [call_on.signal])
     for pair in rules.switching_pairs:
         yield from names("switching pair", pair.place, (), pair.signals)
     for traffic in rules.traffic:
-        yield from list(names("traffic", traffic.place, traffic.sections)) or _traffic(plant, traffic)
+        faults = list(names("traffic", traffic.place, traffic.sections))
+        yield from faults if faults or not layout_is_sound else _traffic(plant, traffic)
     for hand in rules.hand_throws:
         yield from unknown(hand.switch, layout.switches, hand.place, "hand-throw names switch")
-    yield from repeated(
-        "the overlap of signal", ((overlap.signal, overlap.place) for overlap in rules.overlaps)
-    )
+    yield from repeated("the overlap of signal", ((overlap.signal, overlap.place) for overlap in rules.overlaps))
     yield from repeated("traffic lever", ((traffic.name, traffic.place) for traffic in rules.traffic))
     yield from repeated("the traffic of section", ((s, t.place) for t in rules.traffic for s in t.sections))
 
@@ -54,9 +52,10 @@ def check_rules(plant: Plant) -> Iterator[Problem]:
 def _overlap(plant: Plant, overlap: Overlap) -> Iterator[Problem]:
     first = plant.layout.signal[overlap.signal].into
     if first not in overlap.sections:
-        yield Problem(
-            overlap.place, f"the overlap of signal {overlap.signal} must start with section {first}"
-        )
+        yield Problem(overlap.place, f"the overlap of signal {overlap.signal} must start with section {first}")
+    if any(way.entry in plant.layout.end for way in plant.layout.run_in(overlap.signal)):
+        message = f"no signal of this plant sends a train up to {overlap.signal}, so none can keep its overlap"
+        yield Problem(overlap.place, f"{message}: take the layout back to the signal before it")
 
 
 def _traffic(plant: Plant, traffic: Traffic) -> Iterator[Problem]:

@@ -6,13 +6,13 @@ from functools import cached_property
 from verifier.plant.claims import Atom, Fact
 from verifier.plant.events import Event, Panel
 from verifier.plant.layout import Lie, Setting, Way
-from verifier.plant.lever_faults import never_pulled
-from verifier.plant.lever_roads import Use, bolts_at, uses_of
 from verifier.plant.levers import Duty, Frame, Move, Position, Stand, Wire
 from verifier.plant.place import Place, listing
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
+from verifier.review.levers.faults import never_pulled
+from verifier.review.levers.roads import Use, bolts_at, uses_of
 from verifier.simulator.levers.tappets import Levers, Tappets
 from verifier.simulator.levers.track_circuits import TrackCircuits
 from verifier.simulator.logic import Logic

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from verifier.plant.lever_roads import sections_guarded
 from verifier.plant.levers import Duty, Frame, Stand, Wire
 from verifier.plant.plant import Plant
+from verifier.review.levers.roads import sections_guarded
 from verifier.simulator.movements import trace
 from verifier.simulator.state import State
 

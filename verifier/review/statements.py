@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from verifier.plant.layout import End, EndKind, Joint
-from verifier.plant.omissions import Omission
 from verifier.plant.place import listing
 from verifier.plant.plant import Plant
 from verifier.plant.table import Delay, Detector, ElectricLock, Emergency, Table
+from verifier.review.omissions import Omission
 
 _FEW_ROUTES = 6
 

@@ -2,13 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from verifier.plant.events import Event
 from verifier.plant.place import Place
-
-if TYPE_CHECKING:
-    from verifier.plant.plant import Plant
+from verifier.plant.plant import Plant
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +20,7 @@ class Omission:
     """Such as: route 2R-east does not list 2L-west as a conflict."""
     fix: str
     """Such as: add 2L-west to the conflicts of 2R-east."""
-    mend: Callable[["Plant"], "Plant"]
+    mend: Callable[[Plant], Plant]
     remark: tuple[Event, str] | None = None
     """The step of a trace at which the omission tells, and what to say beside it."""
     routes: tuple[str, ...] = ()

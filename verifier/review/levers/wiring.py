@@ -7,11 +7,11 @@ from typing import Any
 
 from verifier.plant.events import Event
 from verifier.plant.layout import Setting
-from verifier.plant.lever_faults import LeverOmission, mending
-from verifier.plant.lever_gaps import fouled_by, needs_on, overlap_of
-from verifier.plant.lever_roads import Road, Roads
 from verifier.plant.levers import Duty, Frame, LeverRow, Move, Position, Stand, Wire
 from verifier.plant.rules import Condition
+from verifier.review.levers.faults import LeverOmission, mending
+from verifier.review.levers.gaps import fouled_by, needs_on, overlap_of
+from verifier.review.levers.roads import Road, Roads
 
 _USUAL_TIME = 120
 

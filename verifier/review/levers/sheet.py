@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from verifier.plant.events import Event
 from verifier.plant.layout import Kind, Setting, grouped
-from verifier.plant.lever_faults import LeverOmission, mending, with_lock
-from verifier.plant.lever_gaps import Gap, gaps_of, meeting, needs_on, opposite
-from verifier.plant.lever_roads import Road, Roads
 from verifier.plant.levers import Duty, Frame, Hold, Lock, Move, Position, SheetRow, Stand
 from verifier.plant.place import Place
+from verifier.review.levers.faults import LeverOmission, mending, with_lock
+from verifier.review.levers.gaps import Gap, gaps_of, meeting, needs_on, opposite
+from verifier.review.levers.roads import Road, Roads
 
 _MAX_TRIALS = 200
 

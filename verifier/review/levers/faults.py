@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from verifier.plant.lever_plans import Planner
-from verifier.plant.lever_roads import Road
 from verifier.plant.levers import Frame, Lock, Stand
-from verifier.plant.omissions import Omission
 from verifier.plant.place import Place, listing
 from verifier.plant.plant import Plant
+from verifier.review.levers.plans import Planner
+from verifier.review.levers.roads import Road
+from verifier.review.omissions import Omission
 
 Edit = Callable[[Frame], Frame]
 

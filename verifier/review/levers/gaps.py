@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from verifier.plant.layout import Lie, Setting
-from verifier.plant.lever_roads import Road, Roads, bolts_at
 from verifier.plant.levers import Duty, Hold, Position, Stand
+from verifier.review.levers.roads import Road, Roads, bolts_at
 
 
 class Need(NamedTuple):

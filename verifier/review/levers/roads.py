@@ -10,12 +10,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from verifier.plant.layout import Joint, Kind, Layout, Setting, Way, grouped
-from verifier.plant.lever_plans import Open, Planner
 from verifier.plant.levers import Duty, Frame, Stand, Wire
 from verifier.plant.paths import Path, needs_of, sections_of
 from verifier.plant.place import Place
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Condition
+from verifier.review.levers.plans import Open, Planner
 
 _MAX_STEPS_PER_SIGNAL = 20_000
 
