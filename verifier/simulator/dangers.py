@@ -1,7 +1,7 @@
 """Judges one moment against the layout and its rules."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 
 from verifier.plant.layout import Joint, Kind, Piece
 from verifier.plant.place import Place, listing
@@ -22,7 +22,7 @@ class Judge:
         self.loops = [(ways[0], ways[-1]) for ways in logic.loops(state)]
 
     def dangers(self) -> Iterator[Danger]:
-        for one, other in combinations(self.signalled, 2):
+        for one, other in combinations_with_replacement(self.signalled, 2):
             yield from self._signals_meet(one, other)
         showing = {movement.signal for movement in self.signalled}
         for movement in self.movements:
@@ -71,7 +71,11 @@ class Judge:
         for a, b in self._meetings(one, other):
             piece = self._piece(a)
             head_on = any(way.start == a and way.exit == b.node for way in one.ways)
-            if head_on and not switching:
+            if one is other:
+                property = Property.NO_OPPOSING_SIGNALS if head_on else Property.NO_CONFLICTING_SIGNALS
+                message = f"{one.signal} leads over {piece.section} twice, so a long train would meet its own tail"
+                yield self._danger(property, message, [one], piece.place)
+            elif head_on and not switching:
                 message = f"{one.signal} and {other.signal} show proceed over {piece.section} together"
                 yield self._danger(Property.NO_OPPOSING_SIGNALS, message, (one, other), piece.place)
             elif not head_on:
