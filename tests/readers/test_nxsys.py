@@ -151,7 +151,7 @@ BOMB = "(defrmacro m0 1 (arg 1))" + "".join(f"(defrmacro m{n + 1} 1 (m{n} (or (a
             "20:16: macro M has no argument 2 (in the template used at siding.trk:21)",
         ),
         ("(defrmacro m 1 (m 1H))(m 2)", "20:16: forms, macros and includes are nested more than 100 deep"),
-        (BOMB + "(relay 9K (m30 2H))", "the plant has more than 200,000 forms once its macros are expanded"),
+        (BOMB + "(relay 9K (m30 2H))", "the plant has more than 100,000 forms once its macros are expanded"),
         ('(include "siding.trk")', "20:1: the includes go round in a circle: siding.trk -> siding.trk"),
         ('(include "none.trk")', "20:1: cannot read none.trk: No such file or directory"),
         ('(route "Again" #\\B 0 north)', "20:1: the plant already has a ROUTE form, at siding.trk:2"),

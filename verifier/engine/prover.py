@@ -28,6 +28,8 @@ from verifier.engine.walks import Walker
 from verifier.logic.terms import TRUE, VAR, Term, all_of, positive, support
 
 _EFFORT_PER_SAMPLE = 20
+_EFFORT_PER_CONJECTURE = 2000
+_MEMORY = 500_000
 _FIRST_GRACE = 200_000
 """How far one question may overrun the effort allowed. It grows, so that each is answered in the end."""
 
@@ -46,6 +48,7 @@ class Prover:
         self._facts: dict[tuple[Term, bool], Facts] = {}
         self._hazards = [split(hazard.term, self.machine.gates) for hazard in self.system.endings]
         self._work = 0
+        self._saved = float(_MEMORY)
         self.hunter = Hunter(walker)
         for cube in dict.fromkeys(self._cube(conjuncts(~part)) for hint in hints for part in conjuncts(hint)):
             if cube:
@@ -78,9 +81,14 @@ class Prover:
                 return self._accept(list(closure))
             # A refutation leaves conjectures that nothing needs any more, but finding out which has its price.
             spell = max(4 * overhead, 10_000)
-            if not self._hunt(closure, min(end, self.effort + spell)):
+            if not self._hunt(closure, min(end, self.effort + int(self._zeal * spell))):
                 self._advance(due, min(end, self.effort + spell))
         return None
+
+    @property
+    def _zeal(self) -> float:
+        """The effort for hunts against that for questions. It follows the work that recent hunts have saved."""
+        return min(max(self._saved / _MEMORY, 0.15), 1.5)
 
     def _advance(self, due: deque[Conjecture], end: int) -> None:
         while due and self.effort < end:
@@ -104,11 +112,14 @@ class Prover:
         while queue and self.effort < end:
             conjecture = heavy[number := heapq.heappop(queue)[1]]
             conjecture.hunts += 1
+            before = self.effort
             if self.hunter.hunt(conjecture.cube):
                 self._wander()
+                self._saved += _EFFORT_PER_CONJECTURE * burden[conjecture]
                 caught = True
             elif burden[conjecture] > 2 * (1 + conjecture.hunts):
                 heapq.heappush(queue, (-burden[conjecture] / (1 + conjecture.hunts), number))
+            self._saved *= 0.5 ** ((self.effort - before) / _MEMORY)
         return caught
 
     def _stands(self, conjecture: Conjecture) -> bool:

@@ -23,7 +23,7 @@ from verifier.readers.nxsys.forms import (
     word_of,
 )
 
-MAX_FORMS = 200_000
+MAX_FORMS = 100_000
 MAX_INCLUDES = 200
 
 
