@@ -24,10 +24,10 @@ _FAMILY = {Fact.CLEAR: "section", Fact.OCCUPIED: "section", Fact.NORMAL: "switch
 
 
 class Current(NamedTuple):
-    """When current flows through a coil, each way."""
+    """The paths that current can take through a coil, each way."""
 
-    rightwards: Expression
-    leftwards: Expression
+    rightwards: Or
+    leftwards: Or
 
 
 class _Edge(NamedTuple):

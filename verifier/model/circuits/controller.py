@@ -12,6 +12,7 @@ from verifier.logic.system import Action, Target
 from verifier.logic.terms import FALSE, Term, all_of, any_of, at_least
 from verifier.model.circuits import relays
 from verifier.model.circuits.enforcement import Enforcement
+from verifier.model.circuits.holding import Holding
 from verifier.model.circuits.lemmas import circuit_lemmas
 from verifier.model.circuits.settling import Settling
 from verifier.model.circuits.timers import Timers
@@ -37,6 +38,7 @@ class CircuitController(Controller):
         self._aspects: dict[tuple[str, Aspect], Term] = {}
         self._trace_instants()
         self.moves = list(relays.moves(self.network, self.term))
+        self.rivals = relays.rivals(self.moves, self.initial)
         self.timers = Timers(self, comparisons(self.plant, self.network), self._running())
         self.settling = Settling(self.network.loops, self.moves)
         self.enforcement = Enforcement(self)
@@ -135,7 +137,7 @@ class CircuitController(Controller):
     def hazards(self, trains: Trains) -> Iterator[Target]:
         for exclusion in self.circuits.exclusions:
             yield hazard(Property.CROSSING_EXCLUSIVE, at_least(2, map(self.term, exclusion.members)) & self.settled)
-        yield from self.settling.hazards()
+        yield from self.settling.hazards(self.rivals)
         yield from self.enforcement.hazards()
 
     def goals(self) -> Iterator[Target]:
@@ -149,4 +151,6 @@ class CircuitController(Controller):
                 yield goal(Property.ROUTE_USABLE, signal, cleared & self.settled)
 
     def lemmas(self, trains: Trains) -> Iterable[Term]:
-        return circuit_lemmas(self.network, self.timers, trains)
+        yield from circuit_lemmas(self.circuits, self.timers, self.rivals)
+        yield from (~train for train in self.track.train.values())
+        yield from Holding(trains, self.moves).lemmas()

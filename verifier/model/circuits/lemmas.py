@@ -1,17 +1,17 @@
 """Guesses at invariants of relay circuits. They are never assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from verifier.logic.terms import Term
 from verifier.model.circuits import relays
 from verifier.model.circuits.timers import Timers, early
-from verifier.model.trains import Trains
-from verifier.plant.network import Network
+from verifier.plant.circuits import Circuits
 
 
-def circuit_lemmas(network: Network, timers: Timers, trains: Trains) -> Iterator[Term]:
-    circuits = network.circuits
+def circuit_lemmas(circuits: Circuits, timers: Timers, rivals: Mapping[Term, Sequence[Term]]) -> Iterator[Term]:
+    for relay, others in rivals.items():
+        yield from (~(relay & other) for other in others if relay.name < other.name)
     for control in circuits.controls:
         away = [relays.stands(control, position) for position in control.positions if position != control.rest]
         yield from (~(one & other) for one, other in combinations(away, 2))

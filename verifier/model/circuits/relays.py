@@ -1,13 +1,15 @@
 """The state of relays and controls, and the moves that each relay can make."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from verifier.logic.terms import FALSE, TRUE, Term, all_of
+from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of, literals, substitute
+from verifier.model.circuits.units import simplified
 from verifier.model.track import Updates, named
 from verifier.plant.circuits import CAUGHT, PUSH, Circuit, Circuits, Control, Pace, PolarRelay, Relay
 from verifier.plant.claims import Expression
 from verifier.plant.events import Event
+from verifier.plant.layout import grouped
 from verifier.plant.network import Network
 
 
@@ -62,14 +64,15 @@ def _fully_down(side: str) -> Term:
 
 
 def moves(network: Network, term: Callable[[Expression], Term]) -> Iterator[Move]:
+    def drawn(coil: str) -> list[Term]:
+        return [any_of(simplified(term(path)) for path in paths.operands) for paths in network.currents[coil]]
+
     circuits = network.circuits
     for relay in circuits.relays:
-        if relay.feed is None:
-            rightwards, leftwards = map(term, network.currents[relay.name])
-        feed = rightwards | leftwards if relay.feed is None else term(relay.feed)
+        feed = any_of(drawn(relay.name)) if relay.feed is None else term(relay.feed)
         yield from _neutral(relay, feed, circuits.other_side.get(relay.name))
     for polar in circuits.polars:
-        yield from _polar(polar, *map(term, polar.feeds or network.currents[polar.name]))
+        yield from _polar(polar, *(map(term, polar.feeds) if polar.feeds else drawn(polar.name)))
 
 
 def _neutral(relay: Relay, feed: Term, other_side: str | None) -> Iterator[Move]:
@@ -88,3 +91,16 @@ def _polar(polar: PolarRelay, first: Term, second: Term) -> Iterator[Move]:
     yield Move(Event(Circuit.POLE, name, polar.positions[0]), pole, pole & first, Pace.QUICK, {pole: FALSE})
     yield Move(Event(Circuit.POLE, name, polar.positions[1]), pole, ~pole & second, Pace.QUICK, {pole: TRUE})
     yield from _neutral(Relay(name, None, polar.place), (first & ~pole) | (second & pole), None)
+
+
+def rivals(moves: Sequence[Move], initial: frozenset[Term]) -> dict[Term, tuple[Term, ...]]:
+    """For each relay, those that it is never up with, because each picks over the other's back contact."""
+    picks = {move.armature: move.due for move in moves if move.event.kind is Circuit.PICK}
+
+    def bars(one: Term, other: Term) -> bool:
+        return substitute([picks[other]], {one: TRUE}) == [FALSE]
+
+    pairs = (
+        (one, ~back) for one, due in picks.items() for back in literals(due) if ~back in picks and ~back is not one
+    )
+    return grouped((a, b) for a, b in pairs if bars(a, b) and bars(b, a) and not initial.issuperset((a, b)))

@@ -43,14 +43,14 @@ class _Watch:
         guard = ~self.marked & any_of(move.due for move in self.moves)
         return Action(Event(Circuit.MARK, self.name), guard, updates, internal=True)
 
-    def repeats(self) -> Term:
+    def repeats(self, rivals: Mapping[Term, Sequence[Term]]) -> Term:
         """Slow relays wait while quick ones move, so they are owed a turn only in a loop that lets one move."""
         lets_slow = any_of(_taken(move) for move in self.moves if move.pace is Pace.SLOW)
 
         def waiting(move: Move) -> Term:
             return move.due & lets_slow if move.pace is Pace.SLOW else move.due
 
-        waking = Waking(self.moves, [_taken(move) for move in self.moves])
+        waking = Waking(self.moves, [_taken(move) for move in self.moves], rivals)
         return all_of(
             [
                 self.marked,
@@ -80,5 +80,5 @@ class Settling:
         spoilt = {marked: FALSE for variable in updates for marked in self._spoilt_by.get(variable, ())}
         return spoilt | ({self._noted[event]: TRUE} if event in self._noted else {})
 
-    def hazards(self) -> Iterator[Target]:
-        return (hazard(Property.CIRCUITS_SETTLE, watch.repeats()) for watch in self._watches)
+    def hazards(self, rivals: Mapping[Term, Sequence[Term]]) -> Iterator[Target]:
+        return (hazard(Property.CIRCUITS_SETTLE, watch.repeats(rivals)) for watch in self._watches)
