@@ -150,6 +150,7 @@ def test_a_circuit_that_buzzes_is_reported_with_its_loop(check):
         ("wire w = not A\nrelay A = w", False),
         ("polar A: N = A:R, R = A:N", False),
         ("relay A = A:down\ntimer B 1 s = always\ninterlocked A B", False),
+        ("timer V 1 s = never\nrelay W slow release = W:caught or V and not V\ninterlocked V W", False),
         ("relay A = not B\nrelay B = not A", True),
         ("timer A 1 s = not A", True),
         ("relay A = not A and not S\nrelay S = always", True),

@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from verifier.plant.circuits import Circuits, Pace
+from verifier.plant.circuits import DOWN, Circuits, Pace
 from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or, atoms
 from verifier.plant.layout import grouped
 from verifier.plant.wiring import Current, currents
@@ -45,11 +45,11 @@ _FAMILY = {
 class Loop(NamedTuple):
     """Relays that all feed each other, and so might go on moving with nothing else changing.
 
-    `inputs` are what they read from outside, and `upstream` the other relays whose moves can reach them.
+    `inputs` are the contacts that they read from outside, and `upstream` the other relays whose moves can reach them.
     """
 
     relays: tuple[str, ...]
-    inputs: tuple[Item, ...]
+    inputs: tuple[Atom, ...]
     upstream: tuple[str, ...]
 
 
@@ -115,11 +115,18 @@ class Network:
         for group in self._groups(self._can_repeat):
             if len(group) > 1 or self._may_cut_itself(group[0]):
                 relays = sorted((item.name for item in group if self.is_relay(item)), key=rank.__getitem__)
-                inside = set(group)
-                inputs = dict.fromkeys(read for item in group for read in self.reads(item) if read not in inside)
-                upstream = (item.name for item in self.behind(inputs, self._can_repeat) if self.is_relay(item))
-                loops.append(Loop(tuple(relays), tuple(inputs), tuple(upstream)))
+                inputs = self._inputs(group)
+                behind = self._behind(map(Item.of, inputs), self._can_repeat)
+                loops.append(Loop(tuple(relays), inputs, tuple(item.name for item in behind if self.is_relay(item))))
         return loops
+
+    def _inputs(self, group: Sequence[Item]) -> tuple[Atom, ...]:
+        """The pawl of an interlocking relay counts as a contact of its other side."""
+        inside, other_side = set(group), self.circuits.other_side
+        contacts = [atom for item in group for feed in self.feeds[item] for atom in atoms(feed)]
+        sides = (other_side[item.name] for item in group if self.is_relay(item) and item.name in other_side)
+        pawls = [Atom(Fact.POSITION, side, self.circuits.place, DOWN) for side in sides]
+        return tuple(dict.fromkeys(atom for atom in contacts + pawls if Item.of(atom) not in inside))
 
     def _may_cut_itself(self, item: Item) -> bool:
         """A relay that reads only its own front contact sticks, and that is all."""
@@ -129,7 +136,7 @@ class Network:
         is_plain = item.name not in self.circuits.polar and item.name not in self.circuits.other_side
         return not is_plain or any(Item.of(atom) == item for atom in backs)
 
-    def behind(self, items: Iterable[Item], through: Callable[[Item], bool] = bool) -> list[Item]:
+    def _behind(self, items: Iterable[Item], through: Callable[[Item], bool]) -> list[Item]:
         """The items and all that they read, nearest first."""
         found = dict.fromkeys(items)
         queue = list(found)

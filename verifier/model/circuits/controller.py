@@ -12,7 +12,7 @@ from verifier.logic.system import Action, Target
 from verifier.logic.terms import FALSE, Term, all_of, any_of, at_least
 from verifier.model.circuits import relays
 from verifier.model.circuits.enforcement import Enforcement
-from verifier.model.circuits.holding import Holding
+from verifier.model.circuits.holding import holding_lemmas
 from verifier.model.circuits.lemmas import circuit_lemmas
 from verifier.model.circuits.settling import Settling
 from verifier.model.circuits.timers import Timers
@@ -40,7 +40,7 @@ class CircuitController(Controller):
         self.moves = list(relays.moves(self.network, self.term))
         self.rivals = relays.rivals(self.moves, self.initial)
         self.timers = Timers(self, comparisons(self.plant, self.network), self._running())
-        self.settling = Settling(self.network.loops, self.moves)
+        self.settling = Settling(self.network.loops, self.moves, self.term)
         self.enforcement = Enforcement(self)
         self._quick = [move for move in self.moves if move.pace is Pace.QUICK]
         self._quick += [move for move in self.timers.resets() if move.event.subject in circuits.relay]
@@ -153,4 +153,4 @@ class CircuitController(Controller):
     def lemmas(self, trains: Trains) -> Iterable[Term]:
         yield from circuit_lemmas(self.circuits, self.timers, self.rivals)
         yield from (~train for train in self.track.train.values())
-        yield from Holding(trains, self.moves).lemmas()
+        yield from holding_lemmas(trains, self.moves)

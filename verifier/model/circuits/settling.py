@@ -5,7 +5,7 @@ that state with nothing outside the loop changed, and no relay kept waiting: eac
 a turn on the way. No guard but a mark's own reads these bits, so no other proof need look at them.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from verifier.logic.system import Action, Target
 from verifier.logic.terms import FALSE, TRUE, Term, all_of, any_of, differ, support, var
@@ -14,10 +14,14 @@ from verifier.model.circuits.waking import Waking
 from verifier.model.controller import hazard
 from verifier.model.track import Updates, named
 from verifier.plant.circuits import Circuit, Pace
+from verifier.plant.claims import Atom
 from verifier.plant.events import Event
 from verifier.plant.layout import grouped
 from verifier.plant.network import Loop
 from verifier.plant.properties import Property
+
+_MOST_MOVES_FOR_WAKING = 200
+"""In a larger loop, saying how each move is woken dismisses too little to pay for its size."""
 
 
 def _taken(move: Move) -> Term:
@@ -29,13 +33,13 @@ def _copy(variable: Term) -> Term:
 
 
 class _Watch:
-    def __init__(self, loop: Loop, moves_of: Mapping[str, Sequence[Move]]) -> None:
+    def __init__(self, loop: Loop, moves_of: Mapping[str, Sequence[Move]], inputs: Iterable[Term]) -> None:
         self.name = loop.relays[0]
         self.marked = named("loop marked", self.name)
         self.moves = [move for relay in loop.relays for move in moves_of[relay]]
         self.upstream = [move for relay in loop.upstream for move in moves_of[relay] if move.pace is not Pace.TIMED]
         self.state = dict.fromkeys(variable for move in self.moves for variable in move.updates)
-        self.inputs = [v for v in support(move.due for move in self.moves) if v not in self.state]
+        self.inputs = support(inputs)
         self.armatures = grouped((move.armature, _taken(move)) for move in self.moves)
 
     def mark(self) -> Action:
@@ -50,6 +54,7 @@ class _Watch:
         def waiting(move: Move) -> Term:
             return move.due & lets_slow if move.pace is Pace.SLOW else move.due
 
+        is_small = len(self.moves) <= _MOST_MOVES_FOR_WAKING
         waking = Waking(self.moves, [_taken(move) for move in self.moves], rivals)
         return all_of(
             [
@@ -59,17 +64,17 @@ class _Watch:
                 *(~differ(variable, _copy(variable)) for variable in self.state),
                 *(waiting(move) >> _taken(move) for move in self.moves),
                 *(~waiting(move) for move in self.upstream),
-                *(_taken(move) >> waking.can_come_due(move) for move in self.moves),
+                *(_taken(move) >> waking.can_come_due(move) for move in self.moves if is_small),
             ]
         )
 
 
 class Settling:
-    def __init__(self, loops: Sequence[Loop], moves: Sequence[Move]) -> None:
+    def __init__(self, loops: Sequence[Loop], moves: Sequence[Move], term: Callable[[Atom], Term]) -> None:
         moves_of: dict[str, list[Move]] = {}
         for move in moves:
             moves_of.setdefault(move.event.subject, []).append(move)
-        self._watches = [_Watch(loop, moves_of) for loop in loops]
+        self._watches = [_Watch(loop, moves_of, map(term, loop.inputs)) for loop in loops]
         self._noted = {move.event: _taken(move) for watch in self._watches for move in watch.moves}
         self._spoilt_by = grouped((variable, watch.marked) for watch in self._watches for variable in watch.inputs)
 

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from verifier.plant.circuits import Circuit, Pace
-from verifier.plant.claims import atoms
 from verifier.plant.events import Event
-from verifier.plant.network import Item, Loop, Network
+from verifier.plant.network import Loop, Network
 from verifier.plant.place import listing
 from verifier.plant.properties import Property
 from verifier.simulator.circuits.room import Mark, Rack, Room
@@ -16,7 +15,7 @@ MOVES = (Circuit.PICK, Circuit.DROP, Circuit.POLE)
 
 class Loops:
     def __init__(self, network: Network) -> None:
-        self.network, self.circuits = network, network.circuits
+        self.circuits = network.circuits
         self.loop = {loop.relays[0]: loop for loop in network.loops}
 
     def mark(self, room: Room, head: str) -> Mark | None:
@@ -29,14 +28,9 @@ class Loops:
             loop = self.loop[mark.head]
             if event.kind in MOVES and event.subject in loop.relays:
                 kept.add(mark._replace(taken=mark.taken | {event}))
-            elif self._inputs(loop, before) == self._inputs(loop, after) and any(after.due(loop.relays)):
+            elif all(before.value(atom) == after.value(atom) for atom in loop.inputs) and any(after.due(loop.relays)):
                 kept.add(mark)
         return frozenset(kept)
-
-    def _inputs(self, loop: Loop, room: Room) -> list[bool]:
-        inside = self.network.behind(map(Item.part, loop.relays), lambda item: item not in loop.inputs)
-        feeds = (feed for item in inside if item not in loop.inputs for feed in self.network.feeds[item])
-        return [room.value(atom) for feed in feeds for atom in atoms(feed) if Item.of(atom) in loop.inputs]
 
     def dangers(self, room: Room) -> Iterator[Danger]:
         for mark in sorted(room.rack.marks, key=lambda mark: mark.head):
