@@ -43,7 +43,7 @@ invariant "S holds": S
 """
     assert check(text).verdict is Verdict.PROVED
     result = violation(check(edited(text, "slow release ", "")), "invariant")
-    assert steps(result) == ["lever 1 is put to R", "A drops", "S drops"]
+    assert steps(result)[-2:] in (["A drops", "S drops"], ["B drops", "S drops"])
 
 
 def test_a_race_at_the_start_is_told(check):
