@@ -96,13 +96,15 @@ def test_a_dwarf_and_a_call_on_are_restricting_and_exempt(load):
         assert [(rule.signal, rule.sections) for rule in plant.rules.call_ons] == [("2", ("120T", "130T", "230T"))]
 
 
-def test_a_signal_at_the_end_of_the_track_gets_track_in_rear(load):
-    plant = load(track=edited(TRACK, "(SWITCHKEY", "(SIGNAL 140 (GYR) ID 141) (SWITCHKEY"))
-    assert plant.layout.signal["141"].into == "130T"
-    assert plant.layout.end["before-140"].kind == "boundary"
-    assert plant.assumptions[-2:] == (
-        "with no H relay, these signals stay at stop: 141",
-        "no relay sees a train in dark-140",
+def test_tells_of_the_signals_and_the_track_that_it_cannot_judge(load):
+    track = edited(TRACK, "(SWITCHKEY", "(SIGNAL 140 (GYR) ID 141) (SIGNAL 230 6 L (RZR)) (SWITCHKEY")
+    plant = load(track=edited(track, "(TC 230)", "(TC 0)"))
+    assert list(plant.layout.signal) == ["2", "6"]
+    assert plant.layout.end["140"].kind == "boundary"
+    assert plant.assumptions[-3:] == (
+        "with no H relay, these signals stay at stop: 6",
+        "these signals have no track in rear, so they are not judged and no train obeys them: 141",
+        "no relay sees a train in dark-230",
     )
 
 

@@ -8,10 +8,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from verifier.logic.system import System
-from verifier.logic.terms import AND, TRUE, VAR, Term, all_of, nodes
+from verifier.logic.terms import AND, TRUE, VAR, Term, all_of, evaluate, nodes
 
 _GATES = 4
 _SHARED_BY = 8
+_MANY_PARTS, _SMALL = 24, 8
 
 Pool = dict[int, None]
 """The numbers of some terms that hold but for their gate, in the order in which they came to."""
@@ -43,6 +44,18 @@ def split(term: Term, gates: Sequence[Term]) -> tuple[Term, Term]:
     return gate, term if gate is TRUE else all_of(part for part in parts if part is not gate)
 
 
+def _put_off(targets: list[tuple[Term, Term]]) -> dict[int, Term]:
+    """Takes the large parts out of each target that has many small ones, and so seldom needs them."""
+    large = {}
+    for number, (gate, term) in enumerate(targets):
+        if term.op is AND and len(term.args) >= _MANY_PARTS:
+            small = dict.fromkeys(part for part in term.args if len(nodes([part])) <= _SMALL)
+            if 2 * len(small) >= _MANY_PARTS:
+                targets[number] = gate, all_of(small)
+                large[number] = all_of(part for part in term.args if part not in small)
+    return large
+
+
 class Machine:
     """Variables come first among the nodes, in the system's order. Node `n` has the literals `2n` and `2n + 1`."""
 
@@ -51,6 +64,7 @@ class Machine:
         self.gates = gates = gates_of(system)
         roots = [[a.guard for a in system.actions], [h.term for h in system.endings], [g.term for g in system.goals]]
         parts = [[split(root, gates) for root in some] for some in roots]
+        self._put_off = [_put_off(some) for some in parts[1:]]
         terms = [term for some in parts for pair in some for term in pair]
         terms += [value for action in system.actions for value in action.updates.values()]
         self._number([*system.variables, *nodes([TRUE, *gates, *terms], set(system.variables))])
@@ -105,11 +119,19 @@ class Machine:
 
     def hazards(self) -> list[int]:
         """The system's `endings` that hold."""
-        return self._among(self._hazards)
+        hazards = self._among(self._hazards)
+        return hazards and self._confirmed(hazards, self._put_off[0])
 
     def goals(self) -> list[int]:
         goals = self._among(self._goals)
+        goals = goals and self._confirmed(goals, self._put_off[1])
         return [n for n in goals if self.system.goals[n].finale is None] if goals and self.hazards() else goals
+
+    def _confirmed(self, numbers: list[int], put_off: dict[int, Term]) -> list[int]:
+        if put_off.keys().isdisjoint(numbers):
+            return numbers
+        true = {variable for variable, false in zip(self.system.variables, self._false, strict=False) if not false}
+        return [number for number in numbers if evaluate([put_off.get(number, TRUE)], true)[0]]
 
     def allows(self, action: int) -> bool:
         gate, rest = self._guards[action]

@@ -109,5 +109,7 @@ def _assumptions(track: Track, wiring: Wiring, circuits: Circuits) -> Iterator[s
     yield "tracks that are drawn across each other do not meet, except two crossovers that share a track circuit"
     if fixed := [c.signal for c in circuits.signals if c.feed == NEVER]:
         yield f"with no H relay, these signals stay at stop: {listing(fixed)}"
+    if outermost := [str(mast.number) for mast in track.outermost]:
+        yield f"these signals have no track in rear, so they are not judged and no train obeys them: {listing(outermost)}"
     if track.uncircuited:
         yield f"no relay sees a train in {listing(track.uncircuited)}"

@@ -59,6 +59,10 @@ class Mast(NamedTuple):
     has_stop: bool
     place: Place
 
+    @property
+    def spot(self) -> Spot:
+        return self.leg.rail.spots[self.leg.end]
+
 
 class Panel:
     def __init__(self) -> None:

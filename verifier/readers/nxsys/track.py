@@ -27,6 +27,8 @@ class Track:
         self.uncircuited: list[str] = []
         self._section = {rail: self.sections.get(rail.circuit) or self._dark(rail.spots[0]) for rail in self._rails}
         self.masts: dict[str, Mast] = {}
+        self.outermost = [mast for mast in panel.masts if len(mast.spot.legs) == 1]
+        """Signals at the very end of the track. With nothing in rear of them, they are not in the layout."""
         self.layout = self._layout()
 
     def _unique(self, name: str) -> str:
@@ -45,13 +47,14 @@ class Track:
             if (rail, 0) not in self._nodes:
                 self._lay(rail)
         self._pieces += map(self._switch, switches)
-        signals = tuple(self._signal(mast) for mast in self.panel.masts if mast.leg.rail in self._section)
+        signals = tuple(self._signal(mast) for mast in self.panel.masts if mast not in self.outermost)
         crossovers = tuple(
             Crossover(str(number), tuple(f"{end.number}{end.tag}" for end in ends), ends[0].place)
             for number, ends in grouped((spot.number, spot) for spot in switches if spot.tag).items()
         )
         layout = Layout(tuple(self._pieces), crossovers, (), signals)
-        ends = (_end(layout, node) for node, pieces in layout.nodes.items() if len(pieces) == 1)
+        signalled = {self._name[mast.spot] for mast in self.outermost}
+        ends = (_end(layout, node, signalled) for node, pieces in layout.nodes.items() if len(pieces) == 1)
         return replace(layout, ends=tuple(ends))
 
     def _node(self, spot: Spot) -> str:
@@ -85,11 +88,7 @@ class Track:
         return Piece(Kind.SWITCH, f"{spot.number}{spot.tag}", self._section_of(spot), nodes, spot.place)
 
     def _signal(self, mast: Mast) -> Signal:
-        """One at the very end of the track gets some track in rear, for trains to wait on."""
-        spot = mast.leg.rail.spots[mast.leg.end]
-        name, node = self._unique(f"signal {mast.number}").removeprefix("signal "), self._name[spot]
-        if len(spot.legs) == 1:
-            self._pieces.append(Piece.track(self._dark(spot), self._unique(f"before-{node}"), node, mast.place))
+        name, node = self._unique(f"signal {mast.number}").removeprefix("signal "), self._name[mast.spot]
         self.masts[name] = mast
         return Signal(name, node, self._section[mast.leg.rail], mast.place)
 
@@ -113,11 +112,12 @@ def _railway(panel: Panel) -> list[Spot]:
     return [spot for spot in panel.spots if spot in found]
 
 
-def _end(layout: Layout, node: str) -> End:
+def _end(layout: Layout, node: str, signalled: set[str]) -> End:
     """Trains come in where the first thing that they meet is a signal that faces them."""
     (piece,) = layout.nodes[node]
     run = layout.plain_run(layout.ways_from[Joint(node, piece.name)][0])
-    return End(node, EndKind.BOUNDARY if run and layout.signal_ahead(run[-1]) else EndKind.EXIT, piece.place)
+    is_way_in = run and (node in signalled or layout.signal_ahead(run[-1]))
+    return End(node, EndKind.BOUNDARY if is_way_in else EndKind.EXIT, piece.place)
 
 
 def _diamonds(switches: list[Spot]) -> Iterator[tuple[Rail, Rail]]:

@@ -40,7 +40,7 @@ class Wiring:
         self.warnings: list[Problem] = []
         self.stops: list[str] = []
         self._field()
-        for mast in track.masts.values():
+        for mast in track.panel.masts:
             self._buttons(mast)
             self._stop(mast)
         self._panel(definitions.menu_buttons, tristate)
