@@ -132,9 +132,8 @@ class _Examination:
         self.causes += dict.fromkeys(causes[group] for group in order if group in causes)
         if len(learned) == len(order):
             yield "checking the proof"
-            hazards_absent = [~target.term for target in self.system.hazards]
             # With every candidate again, so that a run that starts from this invariant ends with the same one.
-            if self._prove([*self._candidates(), *(t for group in order for t in learned[group]), *hazards_absent]):
+            if self._prove([*self._candidates(), *(t for group in order for t in learned[group])]):
                 raise DisagreementError("the fallback's invariant is not inductive")
 
     def _patience(self) -> fallback.Patience:
