@@ -103,7 +103,7 @@ def test_tells_of_the_signals_and_the_track_that_it_cannot_judge(load):
     assert plant.layout.end["140"].kind == "boundary"
     assert plant.assumptions[-3:] == (
         "with no H relay, these signals stay at stop: 6",
-        "these signals have no track in rear, so they are not judged and no train obeys them: 141",
+        "with no track in rear, these signals are neither judged nor obeyed: 141",
         "no relay sees a train in dark-230",
     )
 

@@ -7,8 +7,9 @@ wake them all each time that it changes, so it is split off and looked at only w
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from verifier.engine.explicit import Runner
 from verifier.logic.system import System
-from verifier.logic.terms import AND, TRUE, VAR, Term, all_of, evaluate, nodes
+from verifier.logic.terms import AND, TRUE, VAR, Term, all_of, nodes, positive
 
 _GATES = 4
 _SHARED_BY = 8
@@ -49,10 +50,11 @@ def _put_off(targets: list[tuple[Term, Term]]) -> dict[int, Term]:
     large = {}
     for number, (gate, term) in enumerate(targets):
         if term.op is AND and len(term.args) >= _MANY_PARTS:
-            small = dict.fromkeys(part for part in term.args if len(nodes([part])) <= _SMALL)
+            size = {part: len(nodes([part])) for part in term.args}
+            small = [part for part in term.args if size[part] <= max(_SMALL, len(positive(part).args) + 1)]
             if 2 * len(small) >= _MANY_PARTS:
                 targets[number] = gate, all_of(small)
-                large[number] = all_of(part for part in term.args if part not in small)
+                large[number] = all_of(sorted((part for part in term.args if part not in small), key=size.__getitem__))
     return large
 
 
@@ -60,7 +62,7 @@ class Machine:
     """Variables come first among the nodes, in the system's order. Node `n` has the literals `2n` and `2n + 1`."""
 
     def __init__(self, system: System) -> None:
-        self.system = system
+        self.system, self._runner = system, Runner(system)
         self.gates = gates = gates_of(system)
         roots = [[a.guard for a in system.actions], [h.term for h in system.endings], [g.term for g in system.goals]]
         parts = [[split(root, gates) for root in some] for some in roots]
@@ -130,8 +132,8 @@ class Machine:
     def _confirmed(self, numbers: list[int], put_off: dict[int, Term]) -> list[int]:
         if put_off.keys().isdisjoint(numbers):
             return numbers
-        true = {variable for variable, false in zip(self.system.variables, self._false, strict=False) if not false}
-        return [number for number in numbers if evaluate([put_off.get(number, TRUE)], true)[0]]
+        state = frozenset(v for v, false in zip(self.system.variables, self._false, strict=False) if not false)
+        return [number for number in numbers if self._runner.holds(put_off.get(number, TRUE), state)]
 
     def allows(self, action: int) -> bool:
         gate, rest = self._guards[action]

@@ -110,6 +110,6 @@ def _assumptions(track: Track, wiring: Wiring, circuits: Circuits) -> Iterator[s
     if fixed := [c.signal for c in circuits.signals if c.feed == NEVER]:
         yield f"with no H relay, these signals stay at stop: {listing(fixed)}"
     if outermost := [str(mast.number) for mast in track.outermost]:
-        yield f"these signals have no track in rear, so they are not judged and no train obeys them: {listing(outermost)}"
+        yield f"with no track in rear, these signals are neither judged nor obeyed: {listing(outermost)}"
     if track.uncircuited:
         yield f"no relay sees a train in {listing(track.uncircuited)}"
