@@ -125,6 +125,16 @@ def test_crossovers_that_are_drawn_across_each_other_meet_on_a_diamond(load, x, 
     ]
 
 
+def test_a_switch_that_only_repeats_another_is_an_end_of_it(load):
+    track = edited(TRACK, "(IJ 130 200)", "(SWITCH STEM 7 0 170) (IJ 130 200)")
+    track = edited(track, "(SIGNAL", "(PATH (SWITCH REVERSE 7 0) (TC 120) (IJ 330 200 20)) (SIGNAL")
+    logic = LOGIC + "(relay 7NWZ 5NWZ) (relay 7RWZ 5RWZ)"
+    tied = load(logic, track)
+    assert [(crossover.name, crossover.ends) for crossover in tied.layout.crossovers] == [("5", ("5A", "7"))]
+    assert "switch 7, whose controls repeat those of 5, moves with it and is detected with it" in tied.assumptions
+    assert list(load(logic + "(relay 7NWC 7NWP)", track).layout.switches) == ["5", "7"]
+
+
 def test_only_what_the_interpreter_would_evaluate_is_read(load):
     relays = load(LOGIC + "(eval-when (load) (relay 8K T)) (eval-when (load eval) (relay 9K T))").circuits.relay
     assert ("8K" in relays, "9K" in relays) == (False, True)

@@ -36,7 +36,7 @@ def read_nxsys(path: Path) -> tuple[Plant, list[Problem]]:
     definitions = Definitions(expander)
     try:
         route = _read(path, expander, panel, definitions)
-        track = Track(panel)
+        track = Track(panel, definitions.ties([number for number, _ in panel.switches]))
     except InputError as error:
         raise InputError(*definitions.problems, *error.problems) from None
     options = dict(pairwise(map(word_of, route.items[5:])))
@@ -107,6 +107,8 @@ def _assumptions(track: Track, wiring: Wiring, circuits: Circuits) -> Iterator[s
     yield "trains obey signals: none keys by a signal at stop, and no proof relies on a train stop"
     yield "trains enter at those ends of the track where the first signal faces them"
     yield "tracks that are drawn across each other do not meet, except two crossovers that share a track circuit"
+    for number, master in track.ties.items():
+        yield f"switch {number}, whose controls repeat those of {master}, moves with it and is detected with it"
     if fixed := [c.signal for c in circuits.signals if c.feed == NEVER]:
         yield f"with no H relay, these signals stay at stop: {listing(fixed)}"
     if outermost := [str(mast.number) for mast in track.outermost]:

@@ -1,6 +1,6 @@
 """The relays, timers and labels that a plant defines."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from verifier.plant.circuits import ALWAYS, NEVER, Pace, Relay, Wire
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
@@ -42,6 +42,20 @@ class Definitions:
             if not isinstance(button, Group):
                 raise fault(button, 'expected a button, such as ("Local" 4MNA)')
             self.menu_buttons[str(relay_at(button, 1))] = button.place
+
+    def ties(self, switches: Collection[int]) -> dict[int, int]:
+        """Switches with no detection, whose controls only repeat another's. That is how a slip is drawn."""
+        ties = {}
+        masters = {(f"{number}NWZ", f"{number}RWZ"): number for number in switches}
+        for names, number in masters.items():
+            normal, reverse = (self._repeated_by(name) for name in names)
+            if (normal, reverse) in masters and self.contacts.keys().isdisjoint((f"{number}NWP", f"{number}RWP")):
+                ties[number] = masters[normal, reverse]
+        return {number: master for number, master in ties.items() if master not in ties}
+
+    def _repeated_by(self, name: str) -> str:
+        relay = self.relays.get(name)
+        return relay.feed.name if relay and relay.pick is Pace.QUICK and isinstance(relay.feed, Atom) else ""
 
     def _define(self, relay: Relay) -> None:
         if earlier := self.relays.get(relay.name):

@@ -5,7 +5,7 @@ The format does not say where trains come from, or which tracks cross on the lev
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import combinations, pairwise, product
 
@@ -15,8 +15,9 @@ from verifier.readers.nxsys.panel import BRANCHES, REVERSE, STEM, Leg, Mast, Pan
 
 
 class Track:
-    def __init__(self, panel: Panel) -> None:
-        self.panel = panel
+    def __init__(self, panel: Panel, ties: Mapping[int, int]) -> None:
+        """`ties` names the switches that are further ends of another."""
+        self.panel, self.ties = panel, ties
         self._taken: Counter[str] = Counter()
         self._spots = _railway(panel)
         self._name = {spot: self._unique(f"{spot.number}{spot.tag or ''}") for spot in self._spots}
@@ -49,8 +50,9 @@ class Track:
         self._pieces += map(self._switch, switches)
         signals = tuple(self._signal(mast) for mast in self.panel.masts if mast not in self.outermost)
         crossovers = tuple(
-            Crossover(str(number), tuple(f"{end.number}{end.tag}" for end in ends), ends[0].place)
-            for number, ends in grouped((spot.number, spot) for spot in switches if spot.tag).items()
+            Crossover(str(number), tuple(map(self._piece_name, ends)), ends[0].place)
+            for number, ends in grouped((self.ties.get(s.number, s.number), s) for s in switches).items()
+            if ends[1:] or ends[0].tag
         )
         layout = Layout(tuple(self._pieces), crossovers, (), signals)
         signalled = {self._name[mast.spot] for mast in self.outermost}
@@ -83,9 +85,12 @@ class Track:
     def _section_of(self, switch: Spot) -> str:
         return self._section[_leg(switch, STEM).rail]
 
+    def _piece_name(self, switch: Spot) -> str:
+        return f"{switch.number}{switch.tag or ('A' if switch.number in self.ties.values() else '')}"
+
     def _switch(self, spot: Spot) -> Piece:
         nodes = tuple(self._nodes[leg.rail, leg.end] for leg in (_leg(spot, branch) for branch in BRANCHES))
-        return Piece(Kind.SWITCH, f"{spot.number}{spot.tag}", self._section_of(spot), nodes, spot.place)
+        return Piece(Kind.SWITCH, self._piece_name(spot), self._section_of(spot), nodes, spot.place)
 
     def _signal(self, mast: Mast) -> Signal:
         name, node = self._unique(f"signal {mast.number}").removeprefix("signal "), self._name[mast.spot]
