@@ -4,6 +4,7 @@ The path guides lemmas, advice and the choice of the exit to prove. It never len
 """
 
 import heapq
+from dataclasses import replace
 from itertools import count, groupby
 from typing import NamedTuple
 
@@ -76,6 +77,15 @@ def legs_of(layout: Layout, path: Path) -> tuple[Path, ...]:
     """The path, cut at each signal that governs it."""
     cuts = [index for index, way in enumerate(path) if way.start in layout.signal_at]
     return tuple(path[start:stop] for start, stop in zip(cuts, [*cuts[1:], len(path)], strict=True))
+
+
+def rest_of(layout: Layout, route: Route, path: Path, signal: str) -> tuple[Route, Path]:
+    """A through row from one of its intermediate signals on."""
+    cut = [way.start for way in path].index(layout.joint_of[signal])
+    passed = needs_of(path[:cut]) - needs_of(path[cut:])
+    switches = tuple(lock for lock in route.switches if lock.setting not in passed)
+    clear = tuple(section for section in route.clear if section not in sections_of(path[:cut]))
+    return replace(route, entrance=signal, via=(), switches=switches, clear=clear), path[cut:]
 
 
 def loops_of(path: Path) -> tuple[Loop, ...]:

@@ -8,10 +8,10 @@ from verifier.plant.circuits import Circuits
 from verifier.plant.claims import Claim
 from verifier.plant.layout import Layout, Lie, Setting, Way, grouped
 from verifier.plant.levers import Frame
-from verifier.plant.paths import Loop, Path, loops_of, path_of
+from verifier.plant.paths import Loop, Path, loops_of, path_of, rest_of
 from verifier.plant.place import Problem, called
 from verifier.plant.rules import Rules, Traffic
-from verifier.plant.table import Table
+from verifier.plant.table import Route, Table
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,14 @@ class Plant:
         """The track that each row is meant for. A row that has none is left out."""
         routes = self.table.routes if self.table else ()
         return {route.name: path for route in routes if (path := path_of(self.layout, route))}
+
+    @cached_property
+    def rows_from(self) -> Mapping[str, tuple[tuple[Route, Path], ...]]:
+        """For each signal, its rows with their paths, and what is left of each through row that clears it."""
+        routes = self.table.routes if self.table else ()
+        own = [(route, self.paths[route.name]) for route in routes]
+        rests = [rest_of(self.layout, route, path, signal) for route, path in own for signal in route.via]
+        return grouped((route.entrance, (route, path)) for route, path in (*own, *rests))
 
     @cached_property
     def loops(self) -> Mapping[str, tuple[Loop, ...]]:

@@ -93,6 +93,10 @@ class Route:
         """The switches that the row lists without a condition."""
         return tuple(lock.setting for lock in self.switches if not lock.when)
 
+    def is_part_of_one_move_with(self, other: "Route") -> bool:
+        """One is a through route, and they share a signal."""
+        return bool(self.via or other.via) and not {self.entrance, *self.via}.isdisjoint((other.entrance, *other.via))
+
 
 @dataclass(frozen=True)
 class Detector:

@@ -12,7 +12,7 @@ from verifier.model.controller import Controller, hazard
 from verifier.model.track import named
 from verifier.plant.circuits import Circuit
 from verifier.plant.events import Event
-from verifier.plant.layout import grouped
+from verifier.plant.paths import Path
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect, Route
 
@@ -27,18 +27,15 @@ class Enforcement:
         self.routes = self.table.routes if self.table else ()
         self.timed = [route for route in self.routes if route.time is not None]
 
-    def _lined(self, route: Route) -> Term:
-        return all_of(self.track.lies(way.needs) for way in self.controller.plant.paths[route.name])
-
     def _locked(self, route: Route) -> Term:
         return all_of(self.track.applies(lock.when) >> self.track.detected(lock.setting) for lock in route.switches)
 
-    def _allows(self, route: Route) -> Term:
+    def _allows(self, route: Route, path: Path) -> Term:
         """The row allows the aspect that its signal shows."""
         track = self.track
         return all_of(
             [
-                self._lined(route),
+                *(track.lies(way.needs) for way in path),
                 ~self.controller.proceed(route.entrance) if route.aspect is Aspect.RESTRICTING else TRUE,
                 self._locked(route),
                 *(track.shows_clear(s) for s in (*route.clear, *route.overlap) if s not in route.occupied),
@@ -48,7 +45,8 @@ class Enforcement:
 
     def given(self, route: Route) -> Term:
         shown = self.controller.restricting if route.aspect is Aspect.RESTRICTING else self.controller.proceed
-        return all_of([shown(route.entrance), *map(self.controller.shown, route.via), self._allows(route)])
+        allowed = self._allows(route, self.controller.plant.paths[route.name])
+        return all_of([shown(route.entrance), *map(self.controller.shown, route.via), allowed])
 
     def _released(self, route: Route) -> Term:
         entered = any_of(~self.track.shows_clear(section) for section in route.clear[:1])
@@ -74,15 +72,15 @@ class Enforcement:
             )
 
     def _unlisted_aspects(self) -> Iterator[Term]:
-        for signal, routes in grouped((route.entrance, route) for route in self.routes).items():
-            on_the_way = (self._lined(route) for route in self.routes if signal in route.via)
-            yield self.controller.shown(signal) & ~any_of([*map(self._allows, routes), *on_the_way])
+        for signal, rows in self.controller.plant.rows_from.items():
+            yield self.controller.shown(signal) & ~any_of(self._allows(route, path) for route, path in rows)
 
     def _conflicts(self) -> Iterator[Term]:
         given = {route.name: self.given(route) for route in self.routes}
         for route in self.routes:
             others = [self.table.route[name] for name in self.table.conflicts[route.name]] if self.table else []
-            rivals = [r for r in others if {r.entrance, *r.via}.isdisjoint({route.entrance, *route.via})]
-            yield given[route.name] & any_of(
-                given[r.name] | (FALSE if r.time is None else owed(r.name)) for r in rivals
-            )
+            for other in (other for other in others if not route.is_part_of_one_move_with(other)):
+                waiting = FALSE if other.time is None else owed(other.name)
+                is_other_given = given[other.name]
+                rival = waiting & ~is_other_given if other.entrance == route.entrance else waiting | is_other_given
+                yield given[route.name] & rival

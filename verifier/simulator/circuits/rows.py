@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from verifier.plant.paths import Path
 from verifier.plant.place import listing
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
@@ -18,8 +19,8 @@ class Rows:
     def _shows(self, signal: str) -> bool:
         return any(name == signal for name, _ in self.room.aspects)
 
-    def _is_lined(self, route: Route) -> bool:
-        return all(self.state.lies(way.needs) for way in self.plant.paths[route.name])
+    def _is_lined(self, path: Path) -> bool:
+        return all(self.state.lies(way.needs) for way in path)
 
     def _loose_switches(self, route: Route) -> Iterator[tuple[Column, str]]:
         for setting, when in route.switches:
@@ -37,7 +38,7 @@ class Rows:
 
     def is_given(self, route: Route) -> bool:
         shown = (route.entrance, route.aspect) in self.room.aspects and all(map(self._shows, route.via))
-        return shown and self._is_lined(route) and not any(self._breaches(route))
+        return shown and self._is_lined(self.plant.paths[route.name]) and not any(self._breaches(route))
 
     def is_released(self, route: Route) -> bool:
         """Its time locking is no longer owed."""
@@ -56,10 +57,10 @@ class Rows:
                 yield _danger(f"{fault} before the time locking of route {route.name} has run", route, Column.TIME)
 
     def _aspect(self, signal: str) -> Iterator[Danger]:
-        routes = [route for route in self.route.values() if route.entrance == signal]
-        if not routes or any(signal in route.via and self._is_lined(route) for route in self.route.values()):
+        if not (rows := self.plant.rows_from.get(signal)):
             return
-        breaches = [(route, list(self._breaches(route))) for route in routes if self._is_lined(route)]
+        routes = [route for route, _ in rows]
+        breaches = [(route, list(self._breaches(route))) for route, path in rows if self._is_lined(path)]
         if not breaches:
             message = f"{signal} clears over track that is none of its routes, {listing(r.name for r in routes)}"
             yield Danger(Property.TABLE_ENFORCED, message, (signal,), routes[0].origin.row)
@@ -70,7 +71,7 @@ class Rows:
     def _conflicts(self, route: Route) -> Iterator[Danger]:
         for name in self.plant.table.conflicts[route.name] if self.plant.table else ():
             other = self.route[name]
-            if {other.entrance, *other.via} & {route.entrance, *route.via}:
+            if route.is_part_of_one_move_with(other) or (other.entrance == route.entrance and self.is_given(other)):
                 continue
             if self.is_given(other) or name in self.room.rack.owed:
                 how = "is signalled" if self.is_given(other) else "is time locked"
