@@ -9,7 +9,7 @@ import pytest
 import z3
 
 import verifier
-from tests.engine.systems import is_hazardous, random_system, reachable
+from tests.engine.systems import holds, random_system, reachable
 from tests.gate.plants import KINDS
 from tests.support import TABLES, dogchart
 from verifier.export.aiger import aiger
@@ -20,7 +20,7 @@ from verifier.logic.terms import TRUE, var
 from verifier.model.build import build
 
 SYSTEMS = [random_system(seed) for seed in range(60)]
-TRUTH = [not any(is_hazardous(system, state) for state in reachable(system)) for system in SYSTEMS]
+TRUTH = [not any(holds(h.term, state) for state in reachable(system) for h in system.hazards) for system in SYSTEMS]
 HOSTILE = ["a|b", "a\\", "a%7Cb", "x) (assert false) ;", "line\nbreak", "Süd 北", "%g1", "true", "reached", "and"]
 
 

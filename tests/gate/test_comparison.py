@@ -83,7 +83,6 @@ def test_to_drop_a_requirement_weakens_and_to_add_it_does_not(changes, statement
 @pytest.mark.parametrize(
     ("old", "new", "lost"),
     [
-        ("overlap 2R needs 1T ET", "overlap 2R needs 1T", "the rule that the overlap of 2R needs ET is removed"),
         ("flank ET needs 1\nflank BT needs (1)", "flank ET needs 1", "the rule that BT needs (1) for flank"),
         ("fouling BT fouls ET", "fouling BT fouls ET when (1)", "the rule that BT fouls ET is removed"),
         (
@@ -103,6 +102,12 @@ def test_to_drop_a_requirement_weakens_and_to_add_it_does_not(changes, statement
 def test_so_does_a_narrower_rule_or_a_new_assumption(changes, old, new, lost):
     (found,) = weakenings(changes(f"{TABLE}{old}\n", f"{TABLE}{new}\n"))
     assert found.startswith(lost)
+
+
+def test_so_does_a_shorter_overlap(changes):
+    text = edited(TABLE, "track west a", "track o a\nsection OT track west o\nsignal 6R at o into WT")
+    (found,) = weakenings(changes(f"{text}overlap 2R needs 1T ET\n", f"{text}overlap 2R needs 1T\n"))
+    assert found.startswith("the rule that the overlap of 2R needs ET is removed")
 
 
 def test_a_boundary_that_becomes_an_exit_is_a_new_assumption(changes):

@@ -3,7 +3,7 @@ import subprocess
 import sys
 from collections import Counter
 
-from tests.engine.systems import after, all_states, holds, is_hazardous, random_system, reachable
+from tests.engine.systems import after, all_states, holds, random_system, reachable
 from tests.support import ROOT
 from verifier.logic.terms import all_of, any_of
 from verifier.recheck.obligations import Obligation, first_unmet
@@ -14,7 +14,7 @@ def unmet_by_brute_force(system, lemmas):
     inside = [state for state in all_states(system) if holds(invariant, state)]
     if not holds(invariant, system.initial):
         return Obligation.INITIATION
-    if any(is_hazardous(system, state) for state in inside):
+    if any(holds(hazard.term, state) for hazard in system.hazards for state in inside):
         return Obligation.EXCLUSION
     steps = (after(action, state) for state in inside for action in system.actions if holds(action.guard, state))
     return None if all(holds(invariant, state) for state in steps) else Obligation.CONSECUTION
