@@ -116,7 +116,9 @@ class RowReview:
             how = f"change {slip} to {section} in" if slip else f"add {section} to"
             fault, fix = f"does not list section {section}", f"{how} the clear sections of {self.name}"
             edit = partial(_with_section, self._proper, section, slip)
-            near = Near(self._rivals([section]) if self.route.aspect is Aspect.RESTRICTING else (), (), (section,))
+            # A call-on may show with a train ahead, so it takes another route, there or just beyond, to do harm.
+            there = self._proper[self._proper.index(section) :][:2] if self.route.occupied else ()
+            near = Near(tuple(name for s in there for name in self._rivals([s])[:1]), (), (section,))
             yield self.omission(Column.CLEAR, fault, fix, edit, Panel.CLEAR, near, slip)
 
     def _order(self) -> Iterator[Omission]:
