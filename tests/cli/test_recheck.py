@@ -203,7 +203,7 @@ def test_without_the_second_solver_the_message_says_what_to_install(here, monkey
     monkeypatch.setitem(sys.modules, "pysat", None)
     done = CliRunner().invoke(command, ["recheck", "tables", "--proofs", "proofs"])
     assert done.exit_code != 0
-    assert "pip install 'dogchart[recheck]'" in done.stderr
+    assert "pip install python-sat" in done.stderr
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -53,7 +53,7 @@ def recheck(paths: Sequence[Path], proofs: Path) -> Exit:
       2  bad input or usage
     """
     if not importlib.util.find_spec("pysat"):
-        raise click.ClickException("recheck needs a second solver. Install it with: pip install 'dogchart[recheck]'")
+        raise click.ClickException("recheck needs a second solver. Install it with: pip install python-sat")
     gc.set_threshold(200_000, 50, 1000)  # Terms are many, and none is garbage.
     plants = dict.fromkeys(plant for path in paths for plant in find_plants(path))
     exits = [_recheck(path, Store(proofs)) for path in plants]
