@@ -34,7 +34,7 @@ _STATES_PER_GOAL = 20_000
 _FEW = 8
 _ONCE_MENDED = "once the faults above are mended, "
 _MOST_MENDINGS = 4
-_PATIENCE, _MOST_PATIENCE, _VARIABLES_PER_PATIENCE = 10, 120, 16
+_PATIENCE, _MOST_PATIENCE, _VARIABLES_PER_PATIENCE = 10, 180, 16
 """How long a plant that is known to be faulty is searched for more faults. Circuits get longer, by their size."""
 
 
