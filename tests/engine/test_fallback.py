@@ -101,6 +101,14 @@ def test_a_hazard_outside_the_cone_still_ends_a_run():
     assert not isinstance(outcome, Reached)
 
 
+def test_a_cone_keeps_the_ghosts_that_candidates_read_unless_they_act_by_themselves():
+    a, ghost, watcher = var("a"), var("ghost"), var("watcher")
+    actions = (Action("act", TRUE, {a: TRUE, ghost: TRUE}), Action("watch", a, {watcher: TRUE}))
+    system = System(frozenset(), actions, (Target("hazard", a),), candidates=(ghost >> a, watcher >> a))
+    (part,) = parts_of(system, [], system.hazards)
+    assert (part.system.variables, part.actions) == ((a, ghost), [0])
+
+
 def test_gives_up_on_the_rest_only_after_a_target_is_reached():
     digits, count = counter(30)
     easy, hard = Target("easy", digits[1]), Target("hard", all_of(digits))
