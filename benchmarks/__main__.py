@@ -1,12 +1,15 @@
 """Measures each target and prints the table of docs/benchmarks.md. Exits 1 if one is missed."""
 
+import compileall
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import click
@@ -96,13 +99,13 @@ class Bench:
     def reuse(self) -> Iterator[Row]:
         plant = self.edited(SCALE / "line-1020.ixl", lambda route, _: route)
         yield self._warm("`line-1020`, one time raised", plant, lambda: self.edited(SCALE / plant.name, with_more_time))
-        relays = self.scratch / "wilkinson.ixl"
-        text = (TABLES / relays.name).read_text(encoding="utf-8")
-        relays.write_text(text, encoding="utf-8")
-        longer = text.replace("120 s", "150 s", 1).replace("2 min", "3 min", 1)
-        yield self._warm(
-            "`wilkinson`, one timer lengthened", relays, lambda: relays.write_text(longer, encoding="utf-8")
-        )
+        for name in ("pacific-junction-circuits", "western-avenue-circuits", "wilkinson"):
+            relays, text = self.scratch / f"{name}.ixl", (TABLES / f"{name}.ixl").read_text(encoding="utf-8")
+            relays.write_text(text, encoding="utf-8")
+            longer, count = re.subn(r"(?m)^(\s*timer \S+ +)(\d{2,} s|\d min)", r"\g<1>200 s", text, count=1)
+            if not count:
+                raise ValueError(f"{name} has no long timer")
+            yield self._warm(f"`{name}`, one timer lengthened", relays, partial(relays.write_text, longer, "utf-8"))
 
     def _warm(self, work: str, plant: Path, edit: Callable[[], object]) -> Row:
         """Against the time of the same edited plant with no certificate."""
@@ -120,7 +123,7 @@ class Bench:
 
     def abc(self) -> Iterator[Row]:
         """ABC is stopped at twice the time that the target needs it to take."""
-        ours = self.verify("`throat-34`", SCALE / "throat-34.ixl", 60)
+        ours = replace(self, runs=3 * self.runs).verify("`throat-34`", SCALE / "throat-34.ixl", 60)
         target = f"{TIMES_FASTER_THAN_ABC} times faster than ABC `pdr`"
         if not (ours.measure and (abc := shutil.which("berkeley-abc") or shutil.which("abc"))):
             yield replace(ours, target=target, met=None, remark="ABC is not installed")
@@ -159,6 +162,7 @@ GROUPS = ("tables", "chicago", "line", "reuse", "abc")
 def main(groups: tuple[str, ...], runs: int) -> None:
     """Measures the speed and memory targets: all of them, or those of some groups."""
     click.echo("| work | verdict | time | memory | target | |\n| --- | --- | --- | --- | --- | --- |")
+    compileall.compile_dir(ROOT / "verifier", quiet=1)  # As installing does.
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
         for group in groups or GROUPS:

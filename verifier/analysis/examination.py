@@ -79,7 +79,9 @@ class _Examination:
         self._try_stories([suspect for suspect in self.suspects if not suspect.covered])
         if not self.causes:
             yield "proving lemmas"
-            left_open = self._prove(self._candidates())
+            left_open = self._prove(self.system.candidates)
+            if left_open and self.options.earlier_invariant:
+                left_open = self._prove(self._candidates())
             if left_open:
                 yield from self._fall_back(left_open)
         if self.causes:

@@ -1,5 +1,6 @@
 """The `dogchart` command. Each subcommand has a module of its name, imported when it is asked for."""
 
+import gc
 import importlib
 import io
 import os
@@ -50,6 +51,7 @@ def dogchart() -> None:
 
 def main() -> None:
     """Runs the command. A subcommand returns its `Exit`, or None for success."""
+    gc.set_threshold(100_000)  # Start-up makes many objects and next to no garbage.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -67,4 +69,5 @@ def main() -> None:
         traceback.print_exc()
         click.echo("dogchart failed. This is a fault in dogchart, and says nothing about the plant.", err=True)
         code = Exit.INTERNAL_ERROR
+    gc.freeze()  # Spares the last collection, which would only delay the exit.
     sys.exit(int(code or 0))

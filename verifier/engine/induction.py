@@ -18,7 +18,8 @@ from verifier.logic.terms import FALSE, TRUE, Term, all_of, evaluate, literals, 
 
 T = TypeVar("T")
 
-_BATCH = 200
+_ACTIONS_TO_A_SOLVER = 180
+_TARGETS_TO_A_SOLVER = 400
 
 
 class _Question(NamedTuple):
@@ -107,9 +108,10 @@ def _answer(lemmas: _Lemmas, questions: Sequence[_Question]) -> _Answer:
     return _Answer(refuted, near.hypotheses)
 
 
-def _batches(items: Sequence[T]) -> list[Sequence[T]]:
-    """Fixed cuts, so that the number of jobs has no bearing on any answer."""
-    return [items[start : start + _BATCH] for start in range(0, len(items), _BATCH)]
+def _batches(items: Sequence[T], size: int) -> list[Sequence[T]]:
+    """Even cuts that do not depend on the number of jobs, so that no answer does."""
+    count = -(-len(items) // size)
+    return [items[len(items) * n // count : len(items) * (n + 1) // count] for n in range(count)]
 
 
 def _broken_by(lemmas: _Lemmas, actions: Sequence[Action]) -> _Answer:
@@ -121,7 +123,7 @@ def survivors(system: System, candidates: Iterable[Term], jobs: int = 1) -> list
     terms = [term for term in dict.fromkeys(candidates) if term is not TRUE]
     terms = [term for term, holds in zip(terms, evaluate(terms, system.initial), strict=True) if holds]
     lemmas = _Lemmas(terms)
-    batches = _batches(system.actions)
+    batches = _batches(system.actions, _ACTIONS_TO_A_SOLVER)
     relied_on: dict[int, set[int]] = {}
     due = list(range(len(batches)))
     while due:
@@ -136,5 +138,5 @@ def survivors(system: System, candidates: Iterable[Term], jobs: int = 1) -> list
 def not_excluded(invariant: Sequence[Term], targets: Sequence[Target], jobs: int = 1) -> list[Target]:
     """The targets that a state can be in while the invariant holds."""
     questions = [_Question(target.term, {index: FALSE}) for index, target in enumerate(targets)]
-    answers = spread(partial(_answer, _Lemmas(invariant)), _batches(questions), jobs)
+    answers = spread(partial(_answer, _Lemmas(invariant)), _batches(questions, _TARGETS_TO_A_SOLVER), jobs)
     return [targets[index] for answer in answers for index in sorted(answer.refuted)]
