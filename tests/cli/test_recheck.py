@@ -11,9 +11,11 @@ from click.testing import CliRunner
 from tests.gate.plants import KINDS
 from tests.support import EXAMPLES, TABLES, dogchart, edited, with_cell, without
 from verifier import load
+from verifier.analysis import examination
 from verifier.certificate.document import parse, render, sources_of
 from verifier.cli import dogchart as command
 from verifier.logic.terms import FALSE, var
+from verifier.model.build import build
 
 JUNCTION = (TABLES / "junction.ixl").read_text()
 UNSAFE = with_cell(JUNCTION, "2R-east", "conflicts", without("2L-west"))
@@ -162,7 +164,12 @@ def test_a_stored_certificate_is_never_believed(here, write):
     assert "VIOLATED invariant" in output
 
 
-def test_stored_lemmas_are_tried_and_those_of_variables_that_are_gone_are_dropped(here):
+def test_stored_lemmas_are_tried_and_those_of_variables_that_are_gone_are_dropped(here, monkeypatch):
+    def without_lemmas(plant):
+        model = build(plant)
+        return replace(model, system=replace(model.system, candidates=()))
+
+    monkeypatch.setattr(examination, "build", without_lemmas)
     true_but_unguessed = var("moving 1") >> var("started")
     forge(here / PROOF, lambda c: replace(c, lemmas=(*c.lemmas, true_but_unguessed, ~var("of old"))))
     assert verify()[0] == 0
