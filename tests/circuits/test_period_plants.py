@@ -1,6 +1,7 @@
 """The relay plants of `tables/`, each with mistakes that a designer might make."""
 
 import re
+from functools import reduce
 
 import pytest
 
@@ -12,6 +13,8 @@ from verifier.plant.circuits import Circuit
 from verifier.plant.events import Event, Field
 from verifier.plant.properties import Property
 from verifier.results import Report, Verdict
+from verifier.scenario.bench import Bench
+from verifier.scenario.steps import Verb, wait
 from verifier.simulator.simulator import Simulator
 
 PACIFIC = (TABLES / "pacific-junction-circuits.ixl").read_text()
@@ -58,6 +61,20 @@ def test_40las_released_with_no_timer(write):
     assert result.message.startswith("train 1 may be unable to stop at 40L")
     assert "40LAS picks" in steps(result)
     assert line_of(text, result).startswith("relay 40LAS")
+
+
+@pytest.mark.parametrize(("signal", "boundary", "is_held"), [("40R", "north1", True), ("40L", "south1", False)])
+def test_the_sealed_lever_frees_39_under_a_train_only_if_no_route_stick_holds_it(signal, boundary, is_held):
+    bench = Bench(verifier.load(TABLES / "pacific-junction-circuits.ixl"))
+    release = [Verb.PUT("D", "R"), wait(120), Verb.PUT("39", "R")]
+    train = [Verb.PUT("40", signal[-1]), Verb.ENTER(1, boundary), Verb.RUN(1, "39T"), Verb.PUT("40", "N")]
+    failed = reduce(bench.do, [Verb.SHUNT("39T"), *release], bench.start)
+    assert bench.view(failed) == {("switch", "39"): "reverse"}
+    end = reduce(bench.do, train + release, bench.start)
+    if is_held:
+        assert not end.hazard and not bench.view(end)
+    else:
+        assert end.hazard.property == "switch-locked" and bench.is_accepted(end.hazard)
 
 
 def test_wilkinson_without_its_timer_under_loss_of_shunt(write):

@@ -51,6 +51,21 @@ def test_a_switching_pair_stays_lunar_with_an_engine_between(plant, south, north
     assert run.aspects() == {south[:2]: "restricting", north[:2]: "restricting"}
 
 
+def test_setting_a_route_comes_to_the_same_as_throwing_its_levers_first(plant):
+    by_levers, by_route = Run(plant), Run(plant)
+    start = by_route.state
+    for route in plant.table.routes:
+        by_levers.state = by_route.state = start
+        wrong = [lock.setting for lock in route.switches if not start.lies(lock.setting)]
+        if not plant.hand_thrown.intersection(setting.switch for setting in wrong):
+            for setting in wrong:
+                by_levers.do(Panel.THROW, *setting)
+            by_levers.do(Panel.SET, route.name)
+            by_route.do(Panel.SET, route.name)
+            assert by_levers.state == by_route.state
+            assert not any(by_levers.can(Panel.THROW, *lock.setting.other) for lock in route.switches)
+
+
 def test_the_emergency_lever_holds_signals_and_switches(plant):
     run = Run(plant)
     run.line_up("12-20")
