@@ -24,7 +24,7 @@ def stuck(self, assumptions=()):
     with open(f"worker-{os.getpid()}", "w"): pass
     while True: time.sleep(1)
 solver.Solver.satisfiable = stuck
-induction._ACTIONS_TO_A_SOLVER = 10
+induction._BATCH = 10
 from verifier.cli import main
 main()
 """

@@ -20,7 +20,7 @@ from verifier.analysis.findings import Findings
 from verifier.analysis.levers import frame_warnings
 from verifier.analysis.replay import DisagreementError, property_of
 from verifier.engine import fallback
-from verifier.engine.induction import Houdini, not_excluded
+from verifier.engine.induction import Houdini
 from verifier.engine.workers import spread
 from verifier.model.build import build
 from verifier.model.goals import Goal
@@ -158,9 +158,8 @@ class _Examination:
                 return
             yield self.findings.report()
             yield f"proving lemmas: the {len(houdini.survivors()):,} that are left"
-        yield f"excluding {len(hazards):,} hazards"
         self.invariant = houdini.survivors()
-        self.left_open = not_excluded(self.invariant, hazards, self.options.jobs)
+        self.left_open = houdini.left_open()
         self.findings.excluded |= {t.group for t in hazards} - {t.group for t in self.left_open}
         self.findings.open_at = tuple(dict.fromkeys(t.subject for t in self.left_open if isinstance(t.subject, str)))
         self.findings.is_safe = not self.left_open

@@ -42,7 +42,7 @@ def supervise(plant: Plant, options: Options, timeout: float | None = None, prog
 def _examine(plant: Plant, options: Options) -> Iterator[Update]:
     # Terms live as long as this process, so collecting cycles among them would only cost time.
     gc.freeze()
-    gc.set_threshold(200_000, 50, 1000)
+    gc.set_threshold(2_000_000, 50, 1000)
     return examine(plant, options)
 
 

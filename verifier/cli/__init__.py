@@ -52,7 +52,7 @@ def dogchart() -> None:
 
 def main() -> None:
     """Runs the command. A subcommand returns its `Exit`, or None for success."""
-    gc.set_threshold(100_000)  # Start-up makes many objects and next to no garbage.
+    gc.set_threshold(1_000_000)  # Start-up makes many objects and next to no garbage.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -64,22 +64,33 @@ class Claims:
     """The clauses of some lemmas, which go by their numbers."""
 
     def __init__(self, lemmas: Sequence[Term]) -> None:
+        self.terms = lemmas
+        self.alive = set(range(len(lemmas)))
+        """Only these count."""
         self.owners: dict[Clause, list[int]] = {}
         for number, lemma in enumerate(lemmas):
             for clause in clauses_of(lemma):
                 self.owners.setdefault(clause, []).append(number)
-        self._clauses = list(self.owners)
+        self._clauses, self._owners = list(self.owners), list(self.owners.values())
         self._owners_of = {frozenset(clause): owners for clause, owners in self.owners.items()}
         self._within: dict[Term, list[int]] = {}
         for index, clause in enumerate(self._clauses):
             for term in clause:
                 self._within.setdefault(term, []).append(index)
         self._readers: dict[Term, list[Term]] = {}
+        """For each term, those that may fall with it."""
         for node in nodes(self._within):
             for arg in node.args:
                 self._readers.setdefault(arg, []).append(node)
+                self._readers.setdefault(arg.negation, []).append(node.negation)
 
-    def of(self, action: Action, alive: set[int], assumed: set[int]) -> Iterator[tuple[Clause, list[int]]]:
+    def reading(self, variables: Iterable[Term]) -> set[int]:
+        """The living lemmas that read any of these."""
+        above = self._falling(literal for variable in variables for literal in (variable, variable.negation))
+        clauses = {index for term in above for index in self._within.get(term, ())}
+        return {owner for index in clauses for owner in self._owners[index]} & self.alive
+
+    def of(self, action: Action, assumed: set[int]) -> Iterator[tuple[Clause, list[int]]]:
         """Each clause that must hold before the action, with the lemmas that it would break if it did not.
 
         One that is a clause of a living lemma already is left out, and that lemma is noted as `assumed`.
@@ -89,21 +100,23 @@ class Claims:
         changed = {*falling, *(term.negation for term in falling)}
         images = dict(action.updates)
         images |= {variable.negation: value.negation for variable, value in action.updates.items()}
-        for clause in map(self._clauses.__getitem__, at_risk):
-            if alive.isdisjoint(owners := self.owners[clause]):
+        alive = self.alive
+        for index in at_risk:
+            if alive.isdisjoint(owners := self._owners[index]):
                 continue
-            if (claim := _clause([_image(term, changed, images) for term in clause])) is not None:
-                known = alive.intersection(self._owners_of.get(frozenset(claim), ()))
-                assumed.update(known)
-                yield from () if known else ((claim, owners),)
+            after = [images.get(t) or (_image(t, changed, images) if t in changed else t) for t in self._clauses[index]]
+            if TRUE not in after and (claim := _clause(after)) is not None:
+                if known := alive.intersection(self._owners_of.get(frozenset(claim), ())):
+                    assumed.update(known)
+                else:
+                    yield claim, owners
 
     def _falling(self, lost: Iterable[Term]) -> dict[Term, None]:
         """The terms that may turn false with these. Whatever the action changes is one of them, or its negation."""
-        found = dict.fromkeys(lost)
+        found, readers = dict.fromkeys(lost), self._readers
         queue = list(found)
         for term in queue:
-            above = [*self._readers.get(term, ()), *(node.negation for node in self._readers.get(term.negation, ()))]
-            for node in above:
+            for node in readers.get(term, ()):
                 if node not in found:
                     found[node] = None
                     queue.append(node)

@@ -9,18 +9,22 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from verifier.symbolic.system import Action, Run, Slice, System, Target
-from verifier.symbolic.terms import FALSE, NOT, TRUE, VAR, Term, constant, positive, substitute, support
+from verifier.symbolic.terms import AND, FALSE, NOT, TRUE, VAR, Term, constant, nodes, substitute, support
 
 State = frozenset[Term]
 """The variables that are true."""
 
-_WORTH_NARROWING = 20
+_WORTH_NARROWING, _WORTH_WATCHING, _WORTH_OPENING = 20, 8, 2000
 
 
 class _Conjunction(NamedTuple):
+    """States have few true variables, so an operand is looked at only if one of them could make it false."""
+
     true: State
     false: State
     compound: tuple[Term, ...]
+    watched: dict[Term, list[Term]]
+    """The other operands, under those variables."""
 
 
 class _Effect(NamedTuple):
@@ -38,33 +42,50 @@ class Runner:
 
     def holds(self, root: Term, state: State, known: dict[Term, bool] | None = None) -> bool:
         """`known` caches the values of conjunctions in this state."""
-        atom = positive(root)
+        atom = root.negation if root.op is NOT else root
         if atom.op is VAR:
             return (atom in state) == (atom is root)
         known = {} if known is None else known
-        stack = [] if atom in known else [(atom, 0)]
-        while stack:
-            term, done = stack.pop()
-            true, false, compound = self._shapes.get(term) or self._shape(term)
-            value = done > 0 or (true <= state and false.isdisjoint(state))
-            while value and done < len(compound):
-                operand = positive(compound[done])
-                if operand not in known:
-                    break
-                value = known[operand] == (operand is compound[done])
-                done += 1
-            if value and done < len(compound):
-                stack += [(term, done), (positive(compound[done]), 0)]
-            else:
-                known[term] = value
+        if atom not in known:
+            try:
+                self._value(atom, state, known)
+            except RecursionError:
+                for term in (term for term in nodes([atom], known) if term.op is not VAR):
+                    self._value(term, state, known)
         return known[atom] == (atom is root)
 
+    def _value(self, term: Term, state: State, known: dict[Term, bool]) -> bool:
+        true, false, compound, watched = self._shapes.get(term) or self._shape(term)
+        value = true <= state and false.isdisjoint(state)
+        if value and watched:
+            compound += tuple([operand for variable in state if variable in watched for operand in watched[variable]])
+        for operand in compound if value else ():
+            atom = operand.negation if operand.op is NOT else operand
+            if (known[atom] if atom in known else self._value(atom, state, known)) != (atom is operand):
+                value = False
+                break
+        known[term] = value
+        return value
+
     def _shape(self, term: Term) -> _Conjunction:
-        shape = self._shapes[term] = _Conjunction(
-            frozenset(arg for arg in term.args if arg.op is VAR),
-            frozenset(~arg for arg in term.args if arg.op is NOT and arg.negation.op is VAR),
-            tuple(arg for arg in term.args if positive(arg).op is not VAR),
-        )
+        true, false, compound, operands = [], [], [], list(term.args)
+        for arg in operands:
+            if arg.op is VAR:
+                true.append(arg)
+            elif arg.negation.op is VAR:
+                false.append(arg.negation)
+            elif arg.op is AND and len(operands) < _WORTH_OPENING:
+                operands += arg.args
+            else:
+                compound.append(arg)
+        watched: dict[Term, list[Term]] = {}
+        if len(compound) >= _WORTH_WATCHING:
+            wakers = [(operand, _needed_by(operand.negation)) for operand in compound]
+            compound = [operand for operand, variable in wakers if variable is None]
+            for operand, variable in wakers:
+                if variable:
+                    watched.setdefault(variable, []).append(operand)
+        shape = self._shapes[term] = _Conjunction(frozenset(true), frozenset(false), tuple(compound), watched)
         return shape
 
     def after(self, action: Action, state: State, known: dict[Term, bool] | None = None) -> State | None:
@@ -166,3 +187,8 @@ class Runner:
                 state = following
                 taken.append(action)
         return tuple(taken) if self.holds(target, state) else None
+
+
+def _needed_by(term: Term) -> Term | None:
+    """A variable without which the term is false."""
+    return next((arg for arg in term.args if arg.op is VAR), None) if term.op is AND else None

@@ -3,79 +3,67 @@
 The method is Houdini (Flanagan and Leino, 2001): drop every candidate that some action can break while all the
 others hold, until none drops. Three things keep it quick. An action is asked only about the clauses that it may
 make false (`claims`). A claim that many actions share is proved once, from the part of a guard that it needs
-(`_Batch._holds`). And a question is first put with only the lemmas near it as hypotheses, which is sound since
-fewer hypotheses can only make a proof harder (`_Neighbourhood`).
+(`_Questions._holds`). And the work is cut into batches by area, each with only the lemmas near it as hypotheses,
+which is sound since fewer hypotheses can only make a proof harder (`_Neighbourhood`).
 """
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from verifier.engine.claims import Claims, Clause, conjuncts_of
 from verifier.engine.solver import Solver
 from verifier.engine.workers import spread
 from verifier.symbolic.system import Action, System, Target
-from verifier.symbolic.terms import TRUE, Term, all_of, any_of, evaluate, support
+from verifier.symbolic.terms import TRUE, Term, all_of, any_of, evaluate, nodes, support
 
-T = TypeVar("T")
+_BATCH = 600
+"""Actions and targets to a solver, unless one area has more. Each solver must be given its lemmas anew."""
+_FEW_CORES, _ENCODED_TOGETHER = 2, 50
 
-_ACTIONS_TO_A_SOLVER = 700
-_TARGETS_TO_A_SOLVER = 400
-_FEW_CORES = 2
+
+class _Batch(NamedTuple):
+    actions: list[Action]
+    targets: list[Target]
 
 
 class _Answer(NamedTuple):
+    """Actions and targets go by their places in the batch."""
+
     broken: dict[int, int]
-    """Lemmas, each with the place in its batch of an action that breaks it."""
+    """Lemmas, each with an action that breaks it."""
+    possible: list[int]
     hypotheses: set[int]
-
-
-class _Lemmas:
-    """Numbered lemmas, indexed by the variables they read. Only those in `alive` count."""
-
-    def __init__(self, terms: Sequence[Term]) -> None:
-        self.terms = terms
-        self.alive = set(range(len(terms)))
-        self.variables = [support([term]) for term in terms]
-        self.reading: dict[Term, list[int]] = {}
-        for index, variables in enumerate(self.variables):
-            for variable in variables:
-                self.reading.setdefault(variable, []).append(index)
-
-    def reading_any(self, variables: Iterable[Term]) -> list[int]:
-        indices: set[int] = set()
-        for variable in variables:
-            indices.update(self.reading.get(variable, ()))
-        return sorted(indices & self.alive)
 
 
 class _Neighbourhood:
     """A solver that holds the lemmas near some terms, and more of them on demand."""
 
-    def __init__(self, lemmas: _Lemmas, terms: Sequence[Term]) -> None:
+    def __init__(self, lemmas: Claims, terms: Sequence[Term], *, whole: bool) -> None:
         self.lemmas = lemmas
         self.solver = Solver()
         self.hypotheses: set[int] = set()
-        self.variables = dict.fromkeys(support(terms))
-        self._frontier = list(self.variables)
-        self._hops = 1
-        self.widen()
-        self.solver.prepare(terms)
+        self._seen: set[Term] = set()
+        self._frontier, self._hops = terms, 2
+        if whole:
+            self._assume(lemmas.alive)
+        else:
+            self.widen()
+
+    def _assume(self, numbers: Iterable[int]) -> list[Term]:
+        added = [self.lemmas.terms[number] for number in sorted(numbers)]
+        self.hypotheses.update(numbers)
+        self.solver.add(added)
+        return added
 
     def widen(self) -> bool:
         """Adds the lemmas a few steps further out. False if no more share a variable with these."""
         before = len(self.hypotheses)
-        for _ in range(self._hops):
-            if not self._frontier:
-                break
-            added = [index for index in self.lemmas.reading_any(self._frontier) if index not in self.hypotheses]
-            self.hypotheses.update(added)
-            self.solver.add(self.lemmas.terms[index] for index in added)
-            reached = dict.fromkeys(variable for index in added for variable in self.lemmas.variables[index])
-            self._frontier = [variable for variable in reached if variable not in self.variables]
-            self.variables.update(reached)
+        for _ in range(self._hops if before < len(self.lemmas.alive) else 0):
+            self._seen.update(below := nodes(self._frontier, self._seen))
+            self._frontier = self._assume(self.lemmas.reading(t for t in below if not t.args) - self.hypotheses)
         self._hops *= 2
         return len(self.hypotheses) > before
 
@@ -86,22 +74,23 @@ class _Neighbourhood:
         return False
 
 
-class _Batch:
-    """The claims of some actions, put to one solver."""
+class _Questions:
+    """A batch's targets and the claims of its actions, put to one solver."""
 
-    def __init__(self, lemmas: _Lemmas, claims: Claims, actions: Sequence[Action]) -> None:
-        self._guards = conjuncts_of([action.guard for action in actions])
+    def __init__(self, lemmas: Claims, batch: _Batch, *, whole: bool) -> None:
+        self._guards = conjuncts_of([action.guard for action in batch.actions])
+        self._targets = [target.term for target in batch.targets]
         self._assumed: set[int] = set()
         self._claims = [
-            self._unsettled(claims.of(a, lemmas.alive, self._assumed), guard)
-            for a, guard in zip(actions, self._guards, strict=True)
+            self._unsettled(lemmas.of(action, self._assumed), guard)
+            for action, guard in zip(batch.actions, self._guards, strict=True)
         ]
         self._uses = Counter(claim for own in self._claims for claim in own)
-        denials = dict.fromkeys(term.negation for claim in self._uses for term in claim)
-        guards = dict.fromkeys(
-            term for guard, own in zip(self._guards, self._claims, strict=True) if own for term in guard
-        )
-        self._near = _Neighbourhood(lemmas, [*guards, *denials])
+        self._asked = [
+            [*guard, *(term.negation for claim in own for term in claim)] if own else []
+            for guard, own in zip(self._guards, self._claims, strict=True)
+        ]
+        self._near = _Neighbourhood(lemmas, [*self._targets, *chain(*self._asked)], whole=whole)
         self._proved: dict[Clause, list[list[Term]]] = {}
         self._broken: dict[int, int] = {}
 
@@ -114,7 +103,12 @@ class _Batch:
         return found
 
     def answer(self) -> _Answer:
+        """Each term in the solver slows every later question, so none goes in long before it is needed."""
+        self._near.solver.prepare(self._targets)
+        possible = [number for number, term in enumerate(self._targets) if self._near.allows([term])]
         for number, (guard, claims) in enumerate(zip(self._guards, self._claims, strict=True)):
+            if not number % _ENCODED_TOGETHER:
+                self._near.solver.prepare(dict.fromkeys(chain(*self._asked[number : number + _ENCODED_TOGETHER])))
             given = set(guard)
             due = [claim for claim in claims if not any(map(given.issuperset, self._proved.get(claim, ())))]
             # Those that rest on the action's own state each time are put together, so that its guard is read once.
@@ -125,7 +119,7 @@ class _Batch:
                 if not all(owner in self._broken for owner in claims[claim]) and not self._holds(claim, guard):
                     self._broken = dict.fromkeys(claims[claim], number) | self._broken
                     self._note_others(number, claims)
-        return _Answer(self._broken, self._near.hypotheses | self._assumed)
+        return _Answer(self._broken, possible, self._near.hypotheses | self._assumed)
 
     def _holds(self, claim: Clause, guard: Sequence[Term]) -> bool:
         denials = [term.negation for term in claim]
@@ -145,15 +139,24 @@ class _Batch:
             self._broken = dict.fromkeys(() if holds else owners, number) | self._broken
 
 
-def _broken_by(lemmas: _Lemmas, claims: Claims, actions: Sequence[Action]) -> _Answer:
-    return _Batch(lemmas, claims, actions).answer()
+def _answer(lemmas: Claims, whole: bool, batch: _Batch) -> _Answer:
+    return _Questions(lemmas, batch, whole=whole).answer()
 
 
-def _batches(items: Sequence[T], size: int) -> list[Sequence[T]]:
+def _batches(system: System, targets: Sequence[Target]) -> list[_Batch]:
     """Even cuts that do not depend on the number of jobs, so that no answer does."""
-    count = -(-len(items) // size)
-    count += count > 1 and count % 2
-    return [items[len(items) * n // count : len(items) * (n + 1) // count] for n in range(count)]
+    area: dict[Action | Target, int] = {action: system.areas.get(action.label, 0) for action in system.actions}
+    area |= {target: system.areas.get(target.subject, 0) for target in targets}
+    items = sorted(area, key=area.__getitem__)
+    size = max([_BATCH, *Counter(area.values()).values()])
+    count = 2 * max(len(items) // (2 * size), 1) if 2 * len(items) > _BATCH else 1
+    if count <= 2:  # Both will need all the lemmas, so like actions may as well stay together.
+        items = list(area)
+    batches = [_Batch([], []) for _ in range(count)]
+    for index, item in enumerate(items):
+        actions, own = batches[index * count // len(items)]
+        actions.append(item) if isinstance(item, Action) else own.append(item)
+    return batches
 
 
 class Houdini:
@@ -161,34 +164,36 @@ class Houdini:
 
     def __init__(self, system: System, candidates: Iterable[Term], jobs: int = 1) -> None:
         terms = [term for term in dict.fromkeys(candidates) if term is not TRUE]
-        self._lemmas = _Lemmas(
-            [term for term, holds in zip(terms, evaluate(terms, system.initial), strict=True) if holds]
-        )
-        self._batches, self._jobs = _batches(system.actions, _ACTIONS_TO_A_SOLVER), jobs
+        self._lemmas = Claims([t for t, holds in zip(terms, evaluate(terms, system.initial), strict=True) if holds])
+        self._hazards, self._batches, self._jobs = system.hazards, _batches(system, system.hazards), jobs
+        self._answers: dict[int, _Answer] = {}
 
     def rounds(self) -> Iterator[list[Action]]:
         """For each round in which lemmas drop, the actions that broke them."""
-        lemmas, claims = self._lemmas, Claims(self._lemmas.terms)
-        relied_on: dict[int, set[int]] = {}
-        due = list(range(len(self._batches)))
+        lemmas, due = self._lemmas, list(range(len(self._batches)))
         while due:
             batches = [self._batches[number] for number in due]
-            answers = spread(partial(_broken_by, lemmas, claims), batches, self._jobs)
-            relied_on.update(zip(due, (answer.hypotheses for answer in answers), strict=True))
+            answers = spread(partial(_answer, lemmas, len(self._batches) <= 2), batches, self._jobs)
+            self._answers.update(zip(due, answers, strict=True))
             broken = {
-                index: batch[n]
+                index: batch.actions[n]
                 for batch, answer in zip(batches, answers, strict=True)
                 for index, n in answer.broken.items()
+                if index in lemmas.alive
             }
-            broken = {index: action for index, action in broken.items() if index in lemmas.alive}
             lemmas.alive -= broken.keys()
-            due = [number for number, hypotheses in relied_on.items() if not hypotheses.isdisjoint(broken)]
+            due = [n for n, old in self._answers.items() if not old.hypotheses.isdisjoint(broken)]
             if broken:
                 yield list(dict.fromkeys(broken.values()))
 
     def survivors(self) -> list[Term]:
         """They are inductive only once the rounds are over."""
         return [self._lemmas.terms[index] for index in sorted(self._lemmas.alive)]
+
+    def left_open(self) -> list[Target]:
+        """Once the rounds are over, the hazards that a state can be in while the survivors hold."""
+        possible = {batch.targets[n] for b, batch in enumerate(self._batches) for n in self._answers[b].possible}
+        return [hazard for hazard in self._hazards if hazard in possible]
 
 
 def survivors(system: System, candidates: Iterable[Term], jobs: int = 1) -> list[Term]:
@@ -199,12 +204,7 @@ def survivors(system: System, candidates: Iterable[Term], jobs: int = 1) -> list
     return houdini.survivors()
 
 
-def _possible(lemmas: _Lemmas, targets: Sequence[Target]) -> list[bool]:
-    near = _Neighbourhood(lemmas, [target.term for target in targets])
-    return [near.allows([target.term]) for target in targets]
-
-
-def not_excluded(invariant: Sequence[Term], targets: Sequence[Target], jobs: int = 1) -> list[Target]:
+def not_excluded(invariant: Sequence[Term], targets: Sequence[Target]) -> list[Target]:
     """The targets that a state can be in while the invariant holds."""
-    answers = spread(partial(_possible, _Lemmas(invariant)), _batches(targets, _TARGETS_TO_A_SOLVER), jobs)
-    return [target for target, possible in zip(targets, chain(*answers), strict=True) if possible]
+    possible = _answer(Claims(invariant), False, _Batch([], list(targets))).possible
+    return [targets[number] for number in possible]

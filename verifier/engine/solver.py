@@ -19,12 +19,14 @@ class Solver:
 
     def __init__(self) -> None:
         self._context = z3.Context()
-        self._solver = z3.SolverFor("QF_FD", ctx=self._context)  # Z3's SAT core.
+        self._solver = z3.SolverFor("QF_BV", ctx=self._context)  # Plain clauses go straight to Z3's SAT core.
         # The questions are many and easy, so simplifying between them costs more than it saves.
-        for technique in ("elim_vars", "subsumption", "probing", "scc", "asymm_branch"):
+        for technique in ("elim_vars", "subsumption", "probing", "scc", "asymm_branch", "ctrl_c"):
             self._solver.set(technique, False)
         self._text: dict[Term, str] = {}
         self._defined: set[Term] = set()
+        self._implied: set[tuple[Term, Term]] = set()
+        """The clauses of two terms that are asserted, as implications."""
         self._pending: list[str] = []
         self._handles: dict[Term, Any] = {}
         self._atoms: dict[Term, Any] = {}
@@ -33,15 +35,19 @@ class Solver:
 
     def add(self, terms: Iterable[Term]) -> None:
         """Asserts the terms for good."""
-        stack = list(terms)
+        stack, asserted = list(terms), []
         while stack:
             term = stack.pop()
             if term.op is AND:
                 stack += term.args
             else:
-                clause = [~arg for arg in term.negation.args] if positive(term).op is AND else [term]
-                self._pending.append(f"(assert (or false {' '.join(map(self._name, clause))}))")
-                self._define(clause)
+                is_wide = term.negation.op is AND and term is not FALSE
+                clause = [arg.negation for arg in term.negation.args] if is_wide else [term]
+                self._pending.append(f"(assert(or {' '.join(map(self._name, clause))}))")
+                asserted += clause
+                if len(clause) == 2:
+                    self._implied.update([(clause[0].negation, clause[1]), (clause[1].negation, clause[0])])
+        self._define(asserted)
 
     def prepare(self, terms: Iterable[Term]) -> None:
         """Encodes terms that will be assumed later. One large batch is quicker than many small ones."""
@@ -53,7 +59,8 @@ class Solver:
     def satisfiable(self, assumptions: Sequence[Term] = ()) -> bool:
         """Z3's Python objects cost more than a small question does, so its C interface is called directly."""
         self._assumed, handles = assumptions, self._handles
-        self.prepare(term for term in assumptions if term not in handles)
+        if new := [term for term in assumptions if term not in handles]:
+            self.prepare(new)
         try:
             if self._pending:
                 self._solver.from_string("".join(self._pending))
@@ -112,8 +119,11 @@ class Solver:
         return text
 
     def _define(self, terms: Iterable[Term]) -> None:
-        """Makes the name of each term imply the term."""
-        stack, defined, name = list(terms), self._defined, self._name
+        """Makes the name of each term imply the term.
+
+        If `a` implies `b`, then `a or b` is given as `b`, so that propagation finds what would take a search.
+        """
+        stack, defined, name, implied = list(terms), self._defined, self._name, self._implied
         while stack:
             term = stack.pop()
             if term in defined or term.op is VAR or term.negation.op is VAR or term is TRUE:
@@ -121,11 +131,15 @@ class Solver:
             defined.add(term)
             head = name(term.negation)
             if term.op is AND:
-                self._pending += [f"(assert (or {head} {name(arg)}))" for arg in term.args]
+                self._pending += [f"(assert(or {head} {name(arg)}))" for arg in term.args]
                 stack += term.args
             elif term is FALSE:
                 self._pending.append(f"(assert {head})")
             else:
                 clause = [arg.negation for arg in term.negation.args]
-                self._pending.append(f"(assert (or {head} {' '.join([name(arg) for arg in clause])}))")
+                if len(clause) == 2 and (clause[0], clause[1]) in implied:
+                    del clause[0]
+                elif len(clause) == 2 and (clause[1], clause[0]) in implied:
+                    del clause[1]
+                self._pending.append(f"(assert(or {head} {' '.join([name(arg) for arg in clause])}))")
                 stack += clause

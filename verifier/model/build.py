@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from verifier.model.acceptances import Accepting, mutable
+from verifier.model.areas import areas_of
 from verifier.model.controller import Controller, Story
 from verifier.model.field_lemmas import field_lemmas
 from verifier.model.goals import Goal, rule_goals, state, switch_goal
@@ -64,6 +65,7 @@ def build(plant: Plant, *, for_proof: bool = True) -> Model:
         actions=actions,
         hazards=_hazards(controller, movements, actions),
         candidates=(*field_lemmas(movements), *controller.lemmas(movements)) if for_proof else (),
+        areas=areas_of(plant, actions) if for_proof else {},
     )
     model = Model(system, controller, tuple(_goals(controller, movements)))
     if not plant.acceptances:

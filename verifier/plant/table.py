@@ -1,5 +1,6 @@
 """A route table, as written. It is the thing on trial: nothing in it is filled in from the layout."""
 
+import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -65,9 +66,15 @@ class Origin:
     row: Place
     cells: Mapping[Column, Place] = field(default_factory=dict)
     names: Mapping[tuple[Column, str], Place] = field(default_factory=dict)
+    lists: Mapping[Column, str] = field(default_factory=dict)
+    """The text of cells that hold bare names. There may be a great many, so their places are found when asked for."""
 
     def of(self, column: Column, name: str = "") -> Place:
-        return self.names.get((column, name)) or self.cells.get(column) or self.row
+        if place := self.names.get((column, name)):
+            return place
+        cell = self.cells.get(column) or self.row
+        found = name and not cell.cell and re.search(rf"(?<!\S){re.escape(name)}(?!\S)", self.lists.get(column, ""))
+        return Place(cell.file, cell.line, cell.column + found.start()) if found else cell
 
 
 @dataclass(frozen=True)

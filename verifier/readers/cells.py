@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Container, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.plant.layout import Lie, Setting
@@ -54,6 +55,18 @@ def _words(cell: Cell) -> Iterator[tuple[str, Word]]:
             message = f"unexpected character {stray!r}. {hint}"
             raise InputError(Problem(cell.at(match.start()), message))
         yield match[0], Word(unquote(plain or bracketed), plain is None, cell.at(match.start()))
+
+
+def bare_names(cell: Cell) -> list[str] | None:
+    """The entries of a cell that is nothing but different names with spaces between, which is quick to tell."""
+    words = cell.text.split()
+    is_bare = not cell.sources and len(set(words)) == len(words) and all(map(_is_bare, words))
+    return words if is_bare and cell.text not in _NOTHING else None
+
+
+@lru_cache(maxsize=10_000)
+def _is_bare(word: str) -> bool:
+    return re.fullmatch(BARE_NAME, word) is not None
 
 
 def names(cell: Cell) -> list[Word]:

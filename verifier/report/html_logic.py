@@ -69,7 +69,8 @@ def _route_grid(table: Table) -> Grid:
 
 
 def _route_cell(route: Route, column: Column) -> Cell:
-    names = (place for (within, _), place in route.origin.names.items() if within is column)
+    names = [place for (within, _), place in route.origin.names.items() if within is column]
+    names += (route.origin.of(column, name) for name in route.origin.lists.get(column, "").split())
     own = [route.origin.cells[column]] if column in route.origin.cells else []
     return Cell(_ROUTE_CELLS[column](route), (*own, *names))
 

@@ -13,6 +13,7 @@ from lark.lark import PostLex
 
 from verifier.plant.claims import MAX_NESTING
 from verifier.plant.place import InputError, Place, Problem, suggest, unquote
+from verifier.readers.parsers import parser_for
 
 _MAX_SYNTAX_ERRORS = 20
 _PLAIN_WORDS = {"NAME": "a name", "_NL": "the end of the line", "ROW": "a table row", "$END": "the end"}
@@ -113,7 +114,7 @@ def _grammar() -> str:
 
 @cache
 def _parser() -> Lark:
-    return Lark(_grammar(), parser="lalr", postlex=_Brackets(), propagate_positions=True)
+    return parser_for(_grammar(), _Brackets(), positions=True)
 
 
 def parse(text: str, file: str, cells: Locator | None = None) -> list[Node]:

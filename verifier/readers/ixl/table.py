@@ -105,10 +105,13 @@ def _named(draft: Draft, routes: list[Route], signals: Collection[str]) -> Itera
     """The routes under their full names, each with the routes that its conflicts stand for."""
     rows = [Identity(r.name if Column.ROUTE in r.origin.cells else None, r.entrance, r.exit, r.aspect) for r in routes]
     conflicts = Conflicts(rows, signals)
-    names_signals = any(conflicts.is_signal(word) for route in routes for word in route.conflicts)
+    names_signals = any(map(conflicts.is_signal, set[str]().union(*(route.conflicts for route in routes))))
     for route, name in zip(routes, route_names(rows), strict=True):
         if Column.ROUTE in route.origin.cells and not name:
             draft.complain(route.origin.of(Column.ROUTE), "expected one name under `route`, but found nothing")
+            continue
+        if Column.CONFLICTS in route.origin.lists and conflicts.names.issuperset(route.conflicts) and not names_signals:
+            yield replace(route, name=name)
             continue
         places: dict[tuple[Column, str], Place] = {}
         for word in route.conflicts:
@@ -162,6 +165,7 @@ class _RowReader:
         self.switches = switches
         self.place = next(iter(row.values())).place
         self.places: dict[tuple[Column, str], Place] = {}
+        self.lists: dict[Column, str] = {}
 
     def identity(self) -> Identity:
         cell = self.row.get(Column.ROUTE)
@@ -181,7 +185,7 @@ class _RowReader:
             name=label or "",
             entrance=entrance,
             exit=exit,
-            origin=Origin(self.place, where, self.places),
+            origin=Origin(self.place, where, self.places, self.lists),
             switches=tuple(
                 Lock(self.setting(Column.SWITCHES, item.word), self.condition(Column.SWITCHES, item))
                 for item in cells.items(self.cell(Column.SWITCHES))
@@ -208,7 +212,10 @@ class _RowReader:
         return _single(self.cell(column), column).name
 
     def names(self, column: Column) -> tuple[str, ...]:
-        words = cells.names(self.cell(column))
+        if (bare := cells.bare_names(cell := self.cell(column))) is not None:
+            self.lists[column] = cell.text
+            return tuple(bare)
+        words = cells.names(cell)
         self.places.update(((column, word.name), word.place) for word in words)
         return tuple(word.name for word in words)
 
