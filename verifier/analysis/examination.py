@@ -39,6 +39,8 @@ from verifier.symbolic.terms import Term, nodes, positive
 _FEW = 8
 _GLANCE, _LOOK = 500, 3000
 """How many states of a story are searched before the lemmas are tried, and after."""
+_ONCE_FAULTY = 3000
+"""How many states are searched for more faults, once one is known."""
 _ONCE_MENDED = "once the faults above are mended, "
 _SEARCHING = "searching what the lemmas leave open"
 _MOST_MENDINGS = 4
@@ -87,6 +89,7 @@ class _Examination:
         self.invariant: list[Term] = []
         self.left_open: Sequence[Target] = ()
         self._untried = [suspect for suspect in self.suspects if options.stories and not suspect.covered]
+        self._searched = 0
         self._shown: dict[Omission, Result] = {}
         self._after: dict[tuple[Omission, ...], _Examination] = {}
 
@@ -104,15 +107,16 @@ class _Examination:
         if self.causes:
             yield from self._try_stories(self._unexplained() if self._shown else (), _LOOK)
             self.findings.stopped_early = True
+            self.findings.untried = self._untried if self._searched > _ONCE_FAULTY else ()
             yield self.findings.report()
-            yield from self._look_behind_causes()
+            yield from () if self.findings.untried else self._look_behind_causes()
         elif self.findings.is_safe:
             self.findings.harmless = self.suspects
             self.findings.invariant = text.dump(self.invariant) if self.options.keep_invariant else None
 
     def _unexplained(self) -> list[Omission]:
         """The suspects still to be tried, less those that go when the faults found so far are mended."""
-        if self.causes and self._untried:
+        if self.causes and self._untried and self._searched <= _ONCE_FAULTY:
             left = {suspect.fix for suspect in self._mended().suspects if not suspect.covered}
             self._untried = [suspect for suspect in self._untried if suspect.fix in left]
         return self._untried
@@ -127,10 +131,13 @@ class _Examination:
         """A glance is given up once it has been in vain for some of them: the table is then likely to be safe."""
         suspects, in_vain, jobs = list(suspects), 0, self.options.jobs
         for start in range(0, len(suspects), _FEW):
+            if self._searched > _ONCE_FAULTY:
+                return
             yield f"looking for counterexamples: {start} of {len(suspects)} suspects"
             some = suspects[start : start + _FEW]
             results = spread(partial(self.faults.shown_by_story, states=states), some, jobs if some[_FEW // 2 :] else 1)
-            found = {suspect: result for suspect, result in zip(some, results, strict=True) if result}
+            found = {suspect: result for suspect, (result, _) in zip(some, results, strict=True) if result}
+            self._searched += sum(searched for _, searched in results) if self.causes or found else 0
             self._untried = [s for s in self._untried if s not in (found if states == _GLANCE else some)]
             self._shown |= found
             in_vain += len(some) - len(found)

@@ -38,15 +38,17 @@ class Faults:
         self.runner = Runner(model.system)
         self.simulator = Simulator(plant)
 
-    def shown_by_story(self, omission: Omission, states: int) -> Result | None:
-        """Searches near an omission for a hazard that mending it would stop."""
-        story = self.model.controller.story_of_omission(omission)
-        runs = self.runner.search(self.model.slice(story), states) if story else ()
+    def shown_by_story(self, omission: Omission, states: int) -> tuple[Result | None, int]:
+        """Searches near an omission for a hazard that mending it would stop. With it, how many states that took."""
+        before, story = self.runner.searched, self.model.controller.story_of_omission(omission)
+        lean = [story._replace(moves=tuple(m for m in story.moves if m not in story.seldom))] if story else []
+        stories = dict.fromkeys([*lean, story] if story else ())
+        runs = (run for each in stories for run in self.runner.search(self.model.slice(each), states))
         for target, run in islice(runs, _RUNS_PER_STORY):
             found = replay(self.simulator, events_of(self.runner.shorten(run, target.term), target))
             if self._is_cause(omission, found):
-                return self.violation(found, omission)
-        return None
+                return self.violation(found, omission), self.runner.searched - before
+        return None, self.runner.searched - before
 
     def explain(self, target: Target, run: Run, suspects: Sequence[Omission]) -> tuple[Replay, Omission | None]:
         """A run that the engine found, shortened and replayed, and the omission that it rests on."""

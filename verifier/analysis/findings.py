@@ -53,6 +53,8 @@ class Findings:
     """The rows whose steps broke the first lemmas to fail."""
     open_at: Sequence[str] = ()
     """The sections in which the lemmas leave a hazard open."""
+    untried: Sequence[Omission] = ()
+    """Suspects that were left, since many violations had been found."""
     harmless: Sequence[Omission] = ()
     invariant: str | None = None
 
@@ -81,6 +83,9 @@ class Findings:
                 yield Problem(acceptance.place, needless(acceptance))
 
     def _omissions(self) -> Iterator[Problem]:
+        for first in self.untried[:1]:
+            more = f" (and {len(self.untried) - 1:,} more omissions)" * bool(self.untried[1:])
+            yield Problem(first.place, f"{first.fault}{more}; not looked into, so mend the violations and verify again")
         if self.violations:
             return  # What no train can use, no omission can harm.
         singly, covered = self.harmless, [omission for omission in self.harmless if omission.covered]
@@ -127,22 +132,21 @@ class Findings:
         return property is Property.INVARIANT and bool(self.scope.partial) and of_trains
 
     def _verdict(self, property: Property, only: str | None = None) -> tuple[Verdict, str]:
-        def groups(targets: Sequence[Target]) -> set[str]:
-            return {t.group for t in targets if property_of(t) is property and only in (None, t.group)}
-
         if self.hazards is None:
             return Verdict.UNDECIDED, UNFINISHED
+        one_each = {hazard.group: hazard for hazard in self.hazards}
+        groups = {group for group, t in one_each.items() if property_of(t) is property and only in (None, group)}
         goals = [
             g
             for g in self.goals
             if g.is_required() and g.property is property and only in (None, f"{property} {g.name}")
         ]
-        is_shown = groups(self.hazards) <= self.excluded and self.reached.issuperset(goals)
+        is_shown = groups <= self.excluded and self.reached.issuperset(goals)
         if self.is_safe:
             return (Verdict.PROVED, "") if is_shown else (Verdict.UNDECIDED, UNFINISHED)
         if self.stopped_early or (self.violations and goals):
             return Verdict.NOT_CHECKED, "mend the violations, then verify again"
-        if groups(self.hazards) & self.met:
+        if groups & self.met:
             return Verdict.NOT_CHECKED, "fails too, for a cause shown above"
         if self.violations and is_shown:
             return (
@@ -151,7 +155,7 @@ class Findings:
             )
         if self.violations and self.limit_reached:
             return Verdict.NOT_CHECKED, "a limited search did not settle it; mend the violations, then verify again"
-        if is_shown and groups(self.hazards):
+        if is_shown and groups:
             return Verdict.UNDECIDED, f"holds up to the first hazard of any run, but for the rest {UNFINISHED}"
         return Verdict.UNDECIDED, UNFINISHED + self._obstacles()
 

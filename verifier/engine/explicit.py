@@ -37,6 +37,8 @@ class Runner:
 
     def __init__(self, system: System) -> None:
         self.start: State = system.initial
+        self.searched = 0
+        """How many states all searches have gone on from."""
         self._shapes: dict[Term, _Conjunction] = {}
         self._effects: dict[Action, _Effect] = {}
 
@@ -116,6 +118,7 @@ class Runner:
         while queue and len(seen) < limit:
             if not narrowed and len(seen) > _WORTH_NARROWING:
                 part, narrowed = self._narrowed(part), True
+            self.searched += 1
             state, run = queue.pop() if deep else queue.popleft()
             known: dict[Term, bool] = {}
             for move in part.moves:

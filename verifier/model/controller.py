@@ -23,6 +23,8 @@ class Story(NamedTuple):
     eager: tuple[Event, ...] = ()
     sections: frozenset[str] = frozenset()
     """Where the hazard is expected. Hazards that belong to no section are always looked at."""
+    seldom: frozenset[Event] = frozenset()
+    """Moves that are seldom needed, and that a first search does without."""
 
 
 class Controller(Signalling):

@@ -53,6 +53,7 @@ class ConflictReview:
         sharing = union(self._listing[section] for section in route.clear)
         on_its_track = union(rivalry.over[way] | meeting for way, meeting in rivalry.meetings(route))
         meeting = union(routes & ~rivalry.switched_off(route, way.section) for way, routes in rivalry.entries(route))
+        meeting &= rivalry.coming_in(route)
         beside = union(
             (
                 self._listing if section == route.clear[0] and route.release is not Release.MANUAL else self._starting

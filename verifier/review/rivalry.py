@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 
-from verifier.plant.layout import Setting, Way
+from verifier.plant.layout import Setting, Way, grouped
 from verifier.plant.plant import Plant
 from verifier.plant.route_sets import union
 from verifier.plant.table import Release, Route, Table
@@ -22,12 +22,14 @@ class Rivalry:
         self._own = {**plant.own_sections, **{row.switch: row.sections for row in table.detectors}}
         self._loose = plant.hand_thrown - {lock.switch for lock in table.electric_locks}
         self._held = {route.name: self._switches_held(route) for route in routes}
-        self._holding = sets.by(
-            ((section, setting), name)
-            for name, held in self._held.items()
-            for section in held
-            for setting in held[section]
-        )
+        self._opposite = {name: {setting.other for setting in own} for name, own in settings.items()}
+        self._against = {setting.other: routes for setting, routes in self._setting.items()}
+        self._holding: dict[str, dict[Setting, int]] = {}
+        for name, held in self._held.items():
+            for section, own in held.items():
+                holding, bit = self._holding.setdefault(section, {}), sets.bit[name]
+                for setting in own:
+                    holding[setting] = holding.get(setting, 0) | bit
 
     def _switches_held(self, route: Route) -> dict[str, list[Setting]]:
         """For each section of the route, the switches that it is sure to hold while it holds that."""
@@ -42,11 +44,32 @@ class Rivalry:
 
     def switched_off(self, route: Route, section: str) -> int:
         """The routes that hold a switch against this one for as long as they hold the section."""
-        return union(self._holding.get((section, setting.other), 0) for setting in self.settings[route.name])
+        holding = self._holding.get(section, {})
+        return union(map(holding.__getitem__, holding.keys() & self._opposite[route.name]))
+
+    def coming_in(self, route: Route) -> int:
+        """The routes whose trains may come into this one's sections after it has been set and found them clear.
+
+        Such a train was outside them, and its route held no switch against this one any more.
+        """
+        proved = set(route.clear).difference(route.occupied)
+        return union(
+            routes & ~self.switched_off(route, rear or section)
+            for section in route.clear
+            for rear, routes in self._steps_into.get(section, ())
+            if rear not in proved
+        )
+
+    @cached_property
+    def _steps_into(self) -> dict[str, tuple[tuple[str, int], ...]]:
+        """For each section, the routes that list another just before it, or else none."""
+        routes = self.table.routes
+        steps = self.table.sets.by((step, r.name) for r in routes for step in pairwise(("", *r.clear)))
+        return grouped((section, (rear, routes)) for (rear, section), routes in steps.items())
 
     def never_with(self, route: Route, section: str) -> int:
         """The routes that cannot hold the section together with this one, whichever is set first."""
-        kept_off = union(self._setting.get(setting.other, 0) for setting in self._held[route.name].get(section, ()))
+        kept_off = union(self._against.get(setting, 0) for setting in self._held[route.name].get(section, ()))
         return (self.table.bars[route.name] | self.switched_off(route, section)) & (
             self._barring[route.name] | kept_off
         )

@@ -95,4 +95,8 @@ class State:
 
     def but(self, **changes: Any) -> "State":
         """A copy with some fields changed."""
-        return State(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
+        fields, copy = self.__dict__ | changes, object.__new__(State)  # This takes a fifth of the time of `replace`.
+        for derived in ("in_order", "on_piece", "occupied") if "trains" in changes else ():
+            fields.pop(derived, None)
+        copy.__dict__.update(fields)
+        return copy

@@ -8,6 +8,7 @@ from verifier.plant.claims import Claim, Fact, atoms
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Lie, Setting, Way, grouped
 from verifier.plant.plant import Plant
+from verifier.plant.route_sets import union
 from verifier.plant.table import Aspect, Route, Table
 from verifier.review.omissions import Omission
 
@@ -15,11 +16,13 @@ _ROUTES_PER_SIGNAL = 8
 
 
 def story_of_claim(plant: Plant, table: Table, claim: Claim) -> Story:
-    """Of a signal's routes, those that fewest others bar. The search tries the last move first."""
+    """Of a signal's routes, those that share track with fewest others. The search tries the last move first."""
     named = {(atom.fact, atom.name) for atom in atoms(claim.expression)}
     routes = [r for r in table.routes if (Fact.SET, r.name) in named]
+    listing = table.sets.by((section, route.name) for route in table.routes for section in route.clear)
     for own in grouped((r.entrance, r) for r in table.routes if (Fact.PROCEED, r.entrance) in named).values():
-        routes += sorted(own, key=lambda route: table.bars[route.name].bit_count())[:_ROUTES_PER_SIGNAL][::-1]
+        likely = sorted(own, key=lambda r: union(map(listing.__getitem__, r.clear)).bit_count())
+        routes += likely[:_ROUTES_PER_SIGNAL][::-1]
     settings = [lock.setting for route in routes for lock in route.switches]
     by_hand = [Event(Field.HAND, *setting) for setting in settings if setting.switch in plant.hand_thrown]
     trains = _bringing_trains(plant, routes, {name for fact, name in named if fact is Fact.OCCUPIED})
@@ -65,7 +68,8 @@ def story_of_omission(plant: Plant, table: Table, omission: Omission) -> Story:
         [Event(Panel.EMERGENCY, table.emergency.lever, Lie.REVERSE)] if table.emergency and omission.emergency else []
     )
     sections = frozenset(way.section for way in (*ways, *near))
-    return Story(tuple(moves), tuple(_eager(routes, ways, omission.switches)), sections)
+    seldom = frozenset(move for move in moves if omission.derived and move.kind in (Panel.CANCEL, Field.ENTER))
+    return Story(tuple(moves), tuple(_eager(routes, ways, omission.switches)), sections, seldom)
 
 
 def _feeders(plant: Plant, table: Table, routes: Sequence[Route]) -> list[Route]:

@@ -199,28 +199,28 @@ class TableLogic(Logic):
         ):
             return None
         state = self.halted_after(state, route.occupied_time, route.occupied)
-        return self._with(state, replace(progress, phase=Phase.CLEAR, via=route.via))
+        return self._with(state, progress._replace(phase=Phase.CLEAR, via=route.via))
 
     def _cancel(self, state: State, route: Route, progress: Progress) -> State | None:
         if progress.phase in (Phase.TIMING, Phase.GIVEN_UP):
             return None
         nobody_near = route.approach and state.are_clear(route.approach)
         at_once = progress.phase is Phase.SET or route.time is None or nobody_near
-        return self._with(state, replace(progress, phase=Phase.GIVEN_UP if at_once else Phase.TIMING, via=()))
+        return self._with(state, progress._replace(phase=Phase.GIVEN_UP if at_once else Phase.TIMING, via=()))
 
     def _expire(self, state: State, route: Route, progress: Progress) -> State | None:
         if progress.phase is not Phase.TIMING:
             return None
         if outlasts(route.time, self.plant.stopping.at(route.entrance)):
             state = self.stopped_at(state, route.entrance)
-        return self._with(state, replace(progress, phase=Phase.GIVEN_UP))
+        return self._with(state, progress._replace(phase=Phase.GIVEN_UP))
 
     def _release(self, state: State, section: str) -> State | None:
         after = state
         for route, progress in self.active(state) if state.shows_clear(section) else ():
             is_next = progress.phase is Phase.GIVEN_UP and route.clear[progress.released :][:1] == (section,)
             if is_next and route.release is not Release.WHOLE:
-                after = self._with(after, replace(progress, released=progress.released + 1))
+                after = self._with(after, progress._replace(released=progress.released + 1))
         return None if after is state else after
 
     def _release_whole(self, state: State, route: Route, progress: Progress) -> State | None:
@@ -228,7 +228,7 @@ class TableLogic(Logic):
             route.release is Release.WHOLE and progress.phase is Phase.GIVEN_UP and progress.released < len(route.clear)
         )
         arrived = all(map(state.shows_clear, route.clear[:-1]))
-        return self._with(state, replace(progress, released=len(route.clear))) if waiting and arrived else None
+        return self._with(state, progress._replace(released=len(route.clear))) if waiting and arrived else None
 
     def _release_overlap(self, state: State, route: Route, progress: Progress) -> State | None:
         if route.overlap_time is None or not progress.overlap or not route.clear:
@@ -239,7 +239,7 @@ class TableLogic(Logic):
         if exit and outlasts(route.overlap_time, self.plant.stopping.up_to(exit)):
             state = state.but(arriving=state.arriving - {exit})
         state = self.halted_after(state, route.overlap_time, route.clear[-1:])
-        return self._with(state, replace(progress, overlap=False))
+        return self._with(state, progress._replace(overlap=False))
 
     def react(self, before: State, event: Event, after: State) -> State:
         routes = [self._follow_up(before, after, route, progress) for route, progress in self.active(after)]
@@ -254,11 +254,11 @@ class TableLogic(Logic):
             phase = Phase.GIVEN_UP
         if phase is Phase.CLEAR and not self._may_show(state, route, route.entrance, route.clear, route.switches):
             phase = Phase.RESTORED
-        progress = replace(progress, phase=phase)
+        progress = progress._replace(phase=phase)
         is_held = phase is not Phase.GIVEN_UP or progress.released < len(route.clear)
         overlap = progress.overlap and (is_held or not all(map(state.shows_clear, route.clear[-1:])))
         via = tuple(signal for signal in progress.via if self._intermediate_stays(state, route, progress, signal))
-        return replace(progress, overlap=overlap, via=via) if is_held or overlap else None
+        return progress._replace(overlap=overlap, via=via) if is_held or overlap else None
 
     def _intermediate_stays(self, state: State, route: Route, progress: Progress, signal: str) -> bool:
         joint, path = self.plant.layout.joint_of[signal], self.plant.paths[route.name]

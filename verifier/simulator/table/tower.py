@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Phase(StrEnum):
@@ -14,8 +15,7 @@ class Phase(StrEnum):
     GIVEN_UP = "entrance given up"
 
 
-@dataclass(frozen=True, order=True)
-class Progress:
+class Progress(NamedTuple):
     """A route that holds something. It has released the first `released` entries of `clear`."""
 
     route: str
