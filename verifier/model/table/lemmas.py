@@ -9,6 +9,7 @@ from itertools import combinations, pairwise, product
 
 from verifier.model.movements import Movements
 from verifier.model.table.exclusion import Exclusion
+from verifier.model.table.gaps import Gaps
 from verifier.model.table.holders import Holders
 from verifier.model.table.promises import Promises
 from verifier.model.table.rows import Row
@@ -39,6 +40,7 @@ def table_lemmas(
         yield any_of(map(lemmas.promised, ways)) >> movements.track.detected(needs)
     for section in movements.layout.sections:
         yield from (*lemmas.of_section(section), *exclusion.lemmas(section))
+    yield from lemmas.gaps.lemmas(exclusion.table, exclusion.holders)
     yield from lemmas.of_loops()
     yield from lemmas.of_rules()
 
@@ -49,6 +51,7 @@ class _Lemmas:
         self.track, self.layout, self.plant = movements.track, movements.layout, movements.plant
         self.loops = movements.signalling.loops()
         self.looping = grouped(((ways[0], ways[-1]), held) for ways, held in self.loops.items())
+        self.gaps = Gaps(movements, rows, promises)
         self.unrouted = self.plant.unrouted_ways
         standing = {way.section for way in self.plant.standing_ways}
         self.spur_stubs = {piece.section for piece in self.layout.pieces if piece.moves} & standing
@@ -56,10 +59,10 @@ class _Lemmas:
         self.holders, self.uses = holders, holders.uses
 
     def promised(self, way: Way) -> Term:
-        return any_of(self.promises.promised(aspect, way) for aspect in _ASPECTS)
+        return any_of(self.gaps.promised(aspect, way) for aspect in _ASPECTS)
 
     def any_promised(self, aspect: Aspect, ways: Sequence[Way]) -> Term:
-        return any_of(self.promises.promised(aspect, way) for way in ways)
+        return any_of(self.gaps.promised(aspect, way) for way in ways)
 
     def of_row(self, row: Row) -> Iterator[Term]:
         route = row.route
@@ -70,7 +73,7 @@ class _Lemmas:
         order += [row.under_way >> row.overlap] if route.overlap else []
         yield all_of(order)
         firsts = [way for way in row.path if way.start in self.layout.signal_at]
-        yield row.signal >> all_of(self.promises.promised(route.aspect, way) for way in firsts)
+        yield row.signal >> all_of(self.gaps.promised(route.aspect, way) for way in firsts)
         if route.clear and route.clear[0] not in route.occupied and route.release is not Release.MANUAL:
             yield row.has_cleared >> self.track.shows_clear(route.clear[0])
             if route.clear[0] in route.clear[1:]:  # Its own train must not come round to give up the entrance.
@@ -111,14 +114,14 @@ class _Lemmas:
         main, sight = track.main(way), self.movements.signalling.sight(way)
         for aspect, manner in zip(_ASPECTS, (~sight, sight) if main is FALSE else (main, ~main), strict=True):
             runs_on = way in layout.ahead and layout.ahead[way] not in self.plant.stops(main=aspect is Aspect.PROCEED)
-            promise, onward = promises.promised(aspect, way), self.any_promised(aspect, layout.after(way))
+            promise, onward = self.gaps.promised(aspect, way), self.any_promised(aspect, layout.after(way))
             if promise is not FALSE:
-                yield promise >> all_of(promises.needs(aspect, way))
+                yield promises.promised(aspect, way) >> all_of(promises.needs(aspect, way))
                 yield promise >> track.lies(self.plant.traffic_needs.get(way))
                 yield promise >> self._clear_for(aspect, way)
                 if promises.is_shared(aspect, way):
                     yield (promise & track.train[way.back]) >> self.movements.signalling.sight(way.back)
-                if promises.lapses(aspect, way):
+                if promises.lapses(aspect, way) and promise is promises.promised(aspect, way):
                     yield promise >> promises.fed(aspect, way)
             if runs_on:
                 yield promise >> onward
@@ -126,14 +129,15 @@ class _Lemmas:
             routed = way not in self.unrouted or (aspect is Aspect.PROCEED and is_told_apart)
             if runs_on and routed:
                 yield (head & manner) >> onward
-                if layout.after(way)[0].section != way.section:
+                if layout.after(way)[0].section != way.section and promise is promises.promised(aspect, way):
                     yield (head & manner) >> promises.held(aspect, way)
         if (main := track.main(way)) is not FALSE:  # A proceed aspect carries a train past the shunt signal ahead.
             onward = self.any_promised(Aspect.PROCEED, layout.after(way))
             yield (promises.promised(Aspect.PROCEED, way) | (head & main)) >> onward
             yield main >> promises.held(Aspect.PROCEED, way)
         if way not in self.unrouted and way not in promises.released_on_arrival:
-            yield track.train[way] >> any_of(promises.held(aspect, way) for aspect in _ASPECTS)
+            if way not in self.gaps.ways:
+                yield track.train[way] >> any_of(promises.held(aspect, way) for aspect in _ASPECTS)
             if sight is not FALSE:
                 yield (track.train[way] & ~sight) >> promises.held(Aspect.PROCEED, way)
         if main is not FALSE and way not in promises.released_on_arrival:

@@ -1,0 +1,53 @@
+"""Lemmas for a row that leaves a section of its path unlisted, which a call-on may do without harm.
+
+From that gap on, the row's train can outrun its holds. So no promise is relied on there: a way counts as promised
+whenever a movement can come to it.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile
+
+from verifier.model.movements import Movements
+from verifier.model.table.holders import Holders
+from verifier.model.table.promises import Promises
+from verifier.model.table.rows import Row
+from verifier.plant.layout import Way
+from verifier.plant.table import Aspect, Table
+from verifier.symbolic.terms import FALSE, Term, any_of
+
+
+class Gaps:
+    def __init__(self, movements: Movements, rows: Sequence[Row], promises: Promises) -> None:
+        self.movements, self.promises, self.layout = movements, promises, movements.layout
+        at_sight = (row for row in rows if row.route.aspect is Aspect.RESTRICTING)
+        self._tails = {row: tail for row in at_sight if (tail := list(dropwhile(row.hold_of.__contains__, row.path)))}
+        self.ways = dict.fromkeys((way for tail in self._tails.values() for way in tail), FALSE)
+        """For each way from a gap on, that a movement at sight can come to it."""
+        for tail in [*self._tails.values()] * 2:
+            for way in tail:
+                self.ways[way] = movements.track.lies(way.needs) & self._comes_to(way)
+
+    def promised(self, aspect: Aspect, way: Way) -> Term:
+        promise = self.promises.promised(aspect, way)
+        return promise | self.ways[way] if aspect is Aspect.RESTRICTING and way in self.ways else promise
+
+    def _comes_to(self, way: Way) -> Term:
+        movements, joint = self.movements, way.start
+        if joint in movements.plant.stops(main=False):
+            return any_of(map(movements.given_at_sight, self.layout.posts.get(joint, ())))
+        rears = (self.promised(Aspect.RESTRICTING, rear) for rear in self.layout.ways_to[joint])
+        return any_of([*rears, movements.track.head(joint) & movements.at_sight(joint)])
+
+    def lemmas(self, table: Table, holders: Holders) -> Iterator[Term]:
+        """Such a way is given to no other, and the row's conflicts are kept off it until its train has come there."""
+        for way in self.ways:
+            for other in self.layout.ways_on[way.piece]:
+                for aspect in (Aspect.PROCEED, *(() if other in (way, way.back) else (Aspect.RESTRICTING,))):
+                    yield ~(self.promised(Aspect.RESTRICTING, way) & self.promised(aspect, other))
+        for row, tail in self._tails.items():
+            own, listed = table.sets.bit[row.route.name], row.path[: -len(tail)]
+            rivals = table.sets.of(r for r in table.sets.members(table.bars[row.route.name]) if table.bars[r] & own)
+            before = row.hold_of[listed[-1]] if listed else row.entrance
+            for section in dict.fromkeys(way.section for way in tail if way not in row.hold_of):
+                for use in holders.uses.get(section, ()):
+                    yield ~(before & holders.holding(section, rivals & use.group.routes))
