@@ -17,6 +17,11 @@ BROWSER_FLAGS = (
 )
 
 
+def pytest_configure(config):
+    """The tests leave nothing in the user's own cache."""
+    os.environ["XDG_CACHE_HOME"] = str(config.rootpath / ".pytest_cache")
+
+
 @pytest.fixture(params=["default", "spawn"])
 def either_start(request, monkeypatch):
     """Runs a test twice: with workers started as this system starts them, and spawned, as on Windows."""

@@ -1,15 +1,19 @@
 """What comes first, and what is said meanwhile."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import verifier
-from benchmarks.shapes import station
+from benchmarks.shapes import station, thin, with_routes
 from tests.cases import cases_in, check_case
-from tests.support import JUNCTION, TABLES, WYE, dogchart, violations, with_cell
+from tests.support import JUNCTION, ROOT, TABLES, WYE, dogchart, violations, with_cell
+from verifier.analysis import examination
 from verifier.analysis.examination import Options, examine
 from verifier.analysis.supervision import supervise
+from verifier.model.build import build
+from verifier.plant.events import Event, Panel
 from verifier.results import Report
 
 FOLDER = Path(__file__).with_name("hard")
@@ -21,11 +25,13 @@ def test_tables_as_railways_write_them(expected):
 
 
 def stages(plant):
+    """A second round of lemmas, or any other stage that comes again, is listed again."""
     *updates, report = examine(plant, Options())
-    return [update.split()[0] for update in updates if isinstance(update, str)] + [report.verdict]
+    told = [update for update in updates if isinstance(update, str)]
+    return [update.split()[0] for update in told if update == told[0] or " 0 of " in update] + [report.verdict]
 
 
-NO_SEARCH = ["building", "proving", "excluding", "finding", "proved"]
+NO_SEARCH = ["building", "proving", "finding", "proved"]
 
 
 @pytest.mark.parametrize("file", [FOLDER / "thin-conflicts.ixl", TABLES / "western-avenue.ixl"], ids=lambda f: f.stem)
@@ -63,3 +69,28 @@ def test_an_undecided_result_names_the_rows_and_sections_in_the_way(write):
         last = update
     (message,) = (result.message for result in last.results if result.property == "no-collision")
     assert "the usual lemmas fail at row" in message and "a hazard is still open in section" in message
+
+
+def test_a_call_on_that_leaves_out_a_crossing_is_proved_by_lemmas():
+    """Its train keeps the crossing's circuit occupied once the route is released, and that is enough."""
+    plant = verifier.load(TABLES / "western-avenue.ixl")
+    route = plant.table.route["36-CS1"]
+    clear, occupied = (tuple(name for name in cell if name != "X2T") for cell in (route.clear, route.occupied))
+    edited = with_routes(plant, replace(route, clear=clear, occupied=occupied))
+    assert stages(edited) == ["building", "looking", "proving", "finding", "proved"]
+
+
+def test_a_table_with_a_thousand_faults_gets_its_verdict_from_the_first_few(monkeypatch):
+    """Routes cross at 47th Street's slips after the switches that kept them apart have been released."""
+    monkeypatch.setattr(examination, "_ONCE_FAULTY", 100)
+    *updates, report = examine(thin(verifier.load(TABLES / "47th-street.ixl")), Options())
+    assert not any(str(update).startswith("proving") for update in updates)
+    assert 0 < len(violations(report)) < 10 and "to the conflicts of" in violations(report)[0].fix
+    assert sum("not looked into" in warning.message for warning in report.warnings) == 1
+
+
+def test_each_station_of_a_line_is_an_area_with_its_own_routes():
+    plant = verifier.load(ROOT / "benchmarks" / "plants" / "line-102.ixl")
+    areas = build(plant).system.areas
+    assert all(areas[Event(Panel.SET, route.name)] == areas[route.clear[0]] for route in plant.table.routes)
+    assert len({areas[route.name] for route in plant.table.routes}) >= 3

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+from verifier.engine import induction
 from verifier.engine.induction import not_excluded, survivors
 from verifier.symbolic.system import Action, System, Target
 from verifier.symbolic.terms import FALSE, TRUE, var
@@ -27,3 +30,14 @@ def test_a_target_is_excluded_by_a_long_chain_of_lemmas_and_by_nothing_less():
     targets = [Target("skipped", BITS[-1] & ~BITS[0]), *(Target(f"open {n}", BITS[n]) for n in range(60))]
     assert not_excluded(chain, targets) == targets[1:]
     assert not_excluded(chain[:100] + chain[101:], targets[:1]) == targets[:1]
+
+
+def test_what_breaks_in_one_area_is_followed_into_the_others(monkeypatch):
+    monkeypatch.setattr(induction, "_BATCH", 4)
+    steps = passing_a_token([]).actions[:23]
+    hazards = tuple(Target("set", BITS[n], n) for n in (2, 22))
+    system = replace(passing_a_token([]), actions=steps, hazards=hazards, areas={n: n // 4 for n in range(24)})
+    houdini = induction.Houdini(system, [~bit for n, bit in enumerate(BITS[:24]) if n != 5])
+    assert max(progress.batches for progress in houdini.rounds()) > 2
+    assert houdini.survivors() == [~bit for bit in BITS[:5]]
+    assert houdini.left_open() == [hazards[1]]

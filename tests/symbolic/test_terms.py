@@ -1,7 +1,7 @@
 from itertools import combinations
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from verifier.engine.solver import Solver
@@ -67,3 +67,12 @@ def test_depth_is_no_limit():
     for number in range(5000):
         term = any_of([term & VARIABLES[1], var(f"deep {number}")])
     assert evaluate(substitute([term], {VARIABLES[1]: VARIABLES[2]}), {VARIABLES[0], VARIABLES[2]}) == [True]
+
+
+@settings(max_examples=30)
+@given(TERMS, TERMS, TERMS)
+def test_so_it_does_where_one_alternative_is_known_to_imply_another(one, other, rest):
+    for assumed in ((one | other) & rest, (other | one) & rest, ~(one & other) & rest):
+        solver = Solver()
+        solver.add([one >> other])
+        assert solver.satisfiable([assumed]) == any(all(evaluate([one >> other, assumed], s)) for s in STATES)

@@ -155,8 +155,10 @@ class _Examination:
     def _prove(self, candidates: Sequence[Term]) -> Iterator[Update]:
         """The one gate to a proof. It notes the hazards that the inductive candidates leave open."""
         houdini, hazards = Houdini(self.system, candidates, self.options.jobs), self.system.hazards
-        yield f"proving lemmas: {len(houdini.survivors()):,} over {len(self.system.actions):,} steps"
-        for breaking in houdini.rounds():
+        for done, batches, breaking in houdini.rounds():
+            if not breaking:
+                yield f"proving lemmas: batch {done} of {batches}, with {houdini.standing:,} lemmas standing"
+                continue
             named = {name for action in breaking for name in cast(Event, action.label)[1:]}
             self.findings.in_the_way = self.findings.in_the_way or _in_the_way(self.plant, breaking)
             near = [s for s in self._untried if not named.isdisjoint((*s.routes, *s.switches, *s.sections))]
@@ -164,7 +166,6 @@ class _Examination:
             if self.causes:
                 return
             yield self.findings.report()
-            yield f"proving lemmas: the {len(houdini.survivors()):,} that are left"
         self.invariant = houdini.survivors()
         self.left_open = houdini.left_open()
         self.findings.excluded |= {t.group for t in hazards} - {t.group for t in self.left_open}
@@ -221,13 +222,15 @@ class _Examination:
 
     def reach_goals(self) -> Iterator[Update]:
         yield self.findings.report()
-        yield f"finding a run for each of {len(self.model.goals):,} routes, switches, rules and relays"
-        findings = self.findings
+        findings, goals = self.findings, self.model.goals
         exercise = Exercise(self.model, self.faults.simulator, findings, self.options.jobs)
-        for _ in exercise.run(self.invariant, self.options.earlier_runs):
-            unusable = (goal for goal in self.model.goals if goal.is_required() and goal in findings.out_of_reach)
-            findings.violations = [self._out_of_reach(goal, findings.out_of_reach[goal]) for goal in unusable]
-            yield findings.report()
+        for done in exercise.run(self.invariant, self.options.earlier_runs):
+            if done is None:
+                unusable = (goal for goal in goals if goal.is_required() and goal in findings.out_of_reach)
+                findings.violations = [self._out_of_reach(goal, findings.out_of_reach[goal]) for goal in unusable]
+                yield findings.report()
+            else:
+                yield f"finding runs: {done:,} of {len(goals):,} routes, switches, rules and relays"
 
     def _out_of_reach(self, goal: Goal, stage: int) -> Result:
         message, place = goal.feats[stage].failure, goal.place

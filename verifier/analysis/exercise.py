@@ -14,7 +14,7 @@ from verifier.analysis.replay import DisagreementError, events_of, play, recurs,
 from verifier.engine import fallback
 from verifier.engine.explicit import Runner, State
 from verifier.engine.induction import not_excluded
-from verifier.engine.workers import spread
+from verifier.engine.workers import as_done
 from verifier.model.build import Model
 from verifier.model.goals import Goal
 from verifier.plant.acceptances import Acceptance
@@ -55,17 +55,22 @@ class Exercise:
         firsts = ((next((s.labels for s in goal.stages() if s.labels), ()), goal) for goal in model.goals)
         self._begun_by = grouped((label, goal) for labels, goal in firsts for label in labels)
 
-    def run(self, invariant: Sequence[Term], stored: Sequence[Sequence[str]]) -> Iterator[None]:
-        """Yields whenever the findings have something new."""
+    def run(self, invariant: Sequence[Term], stored: Sequence[Sequence[str]]) -> Iterator[int | None]:
+        """Yields how many goals are done, now and then, and None whenever the findings have something new."""
+        yield 0
         self._try_stored(stored)
         if self.model.accepted:
             self.findings.harmless = [each for each in self.findings.harmless if not self._is_accepted(each)]
         for required in (True, False):
             goals = [goal for goal in self._open() if goal.is_required() == required]
-            for found in spread(self._scripted, goals, self.jobs if len(goals) > _WORTH_SPREADING else 1):
-                self._keep(found)
+            found: dict[int, _Found] = {}
+            for number, run in as_done(self._scripted, goals, self.jobs if goals[_WORTH_SPREADING:] else 1):
+                found[number] = run
+                yield from () if len(found) % _WORTH_SPREADING else [len(self.findings.reached) + len(found)]
+            for number in range(len(goals)):
+                self._keep(found[number])
             if rest := [goal for goal in self._open() if goal.is_required() == required]:
-                yield
+                yield from (None, len(self.findings.reached))
                 yield from self._search(rest if required else self._not_ruled_out(rest, invariant), invariant)
         self.findings.is_exercised = True
 
@@ -173,7 +178,7 @@ class Exercise:
         guards = (action.guard for label in labels for action in self.model.by_label.get(label, ()))
         return term & any_of(guards) if labels else term
 
-    def _search(self, goals: Sequence[Goal], invariant: Sequence[Term]) -> Iterator[None]:
+    def _search(self, goals: Sequence[Goal], invariant: Sequence[Term]) -> Iterator[int | None]:
         """A goal that is out of reach is asked about again, to find the stage at which every run falls short."""
         out_of_reach = self.findings.out_of_reach
         limit = None if all(goal.is_required() for goal in goals) else _LIMIT
@@ -182,10 +187,11 @@ class Exercise:
                 out_of_reach[goal] = stage
             elif goal not in self.findings.reached:
                 self._keep(self._shown(run, self.runner.states(run), [goal]))
+                yield len(self.findings.reached)
         earlier = {goal: range(out_of_reach[goal]) for goal in goals if out_of_reach.get(goal)}
         for goal, stage, run in self._decide(earlier, invariant, _LIMIT):
             out_of_reach[goal] = min(stage, out_of_reach[goal]) if run is None else out_of_reach[goal]
-        yield
+        yield None
 
     def _decide(
         self, stages: Mapping[Goal, Collection[int]], invariant: Sequence[Term], limit: fallback.Limit | None

@@ -6,6 +6,7 @@ What is found here is a real run of the whole system. Finding nothing proves not
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.symbolic.system import Action, Run, Slice, System, Target
@@ -82,10 +83,10 @@ class Runner:
                 compound.append(arg)
         watched: dict[Term, list[Term]] = {}
         if len(compound) >= _WORTH_WATCHING:
-            wakers = [(operand, _needed_by(operand.negation)) for operand in compound]
-            compound = [operand for operand, variable in wakers if variable is None]
-            for operand, variable in wakers:
-                if variable:
+            wakers = [(operand, _needed_by(operand.negation, 1)) for operand in compound]
+            compound = [operand for operand, variables in wakers if variables is None]
+            for operand, variables in wakers:
+                for variable in variables or ():
                     watched.setdefault(variable, []).append(operand)
         shape = self._shapes[term] = _Conjunction(frozenset(true), frozenset(false), tuple(compound), watched)
         return shape
@@ -110,7 +111,8 @@ class Runner:
 
     def search(self, part: Slice, limit: int, *, deep: bool = False) -> Iterator[tuple[Target, Run]]:
         """Runs of the slice that end in one of its targets: fewest moves first, unless `deep`."""
-        queue: deque[tuple[State, Run]] = deque([self._settle(self.start, (), part.eager)])
+        moves, eager = ([(action, _needed_by(action.guard)) for action in some] for some in (part.moves, part.eager))
+        queue: deque[tuple[State, Run]] = deque([self._settle(self.start, (), eager)])
         seen = {queue[0][0]}
         if target := self.first_hit(part.targets, queue[0][0]):
             yield target, queue.pop()[1]
@@ -121,7 +123,7 @@ class Runner:
             self.searched += 1
             state, run = queue.pop() if deep else queue.popleft()
             known: dict[Term, bool] = {}
-            for move in part.moves:
+            for move in (move for move, needed in moves if not (needed and needed.isdisjoint(state))):
                 moved = self.after(move, state, known)
                 if moved is None or moved in seen:
                     continue
@@ -130,7 +132,7 @@ class Runner:
                     yield target, (*run, move)
                     continue
                 seen.add(moved)
-                settled, longer = self._settle(moved, (*run, move), part.eager)
+                settled, longer = self._settle(moved, (*run, move), eager)
                 if settled != moved and settled in seen:
                     continue
                 if target := self.first_hit(part.targets, settled):
@@ -149,13 +151,15 @@ class Runner:
         narrow = [replace(target, term=term) for target, term in pairs if term is not FALSE]
         return replace(part, targets=tuple(narrow))
 
-    def _settle(self, state: State, run: Run, eager: Sequence[Action]) -> tuple[State, Run]:
+    def _settle(self, state: State, run: Run, eager: Sequence[tuple[Action, State | None]]) -> tuple[State, Run]:
         seen = {state}
         busy = True
         while busy:
             busy = False
             known: dict[Term, bool] = {}
-            for action in eager:
+            for action, needed in eager:
+                if needed and needed.isdisjoint(state):
+                    continue
                 following = self.after(action, state, known)
                 if following is not None and following not in seen:
                     seen.add(following)
@@ -192,6 +196,12 @@ class Runner:
         return tuple(taken) if self.holds(target, state) else None
 
 
-def _needed_by(term: Term) -> Term | None:
-    """A variable without which the term is false."""
-    return next((arg for arg in term.args if arg.op is VAR), None) if term.op is AND else None
+@lru_cache(maxsize=100_000)
+def _needed_by(term: Term, depth: int = 4) -> State | None:
+    """Variables without one of which the term is false. None if none are found so near its top."""
+    if term.op is VAR or term.negation.op is VAR or not depth:
+        return frozenset([term]) if term.op is VAR else None
+    if term.op is AND:
+        return min(filter(None, (_needed_by(arg, depth - 1) for arg in term.args)), key=len, default=None)
+    options = [_needed_by(arg.negation, depth - 1) for arg in term.negation.args]
+    return None if None in options else frozenset[Term]().union(*filter(None, options))

@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 from verifier.engine.claims import Claims, Clause, conjuncts_of
 from verifier.engine.solver import Solver
-from verifier.engine.workers import spread
+from verifier.engine.workers import as_done
 from verifier.symbolic.system import Action, System, Target
 from verifier.symbolic.terms import TRUE, Term, all_of, any_of, evaluate, nodes, support
 
 _BATCH = 600
 """Actions and targets to a solver, unless one area has more. Each solver must be given its lemmas anew."""
-_FEW_CORES, _ENCODED_TOGETHER = 2, 50
+_FEW_CORES, _ENCODED_TOGETHER, _TURNS = 2, 50, 8
 
 
 class _Batch(NamedTuple):
@@ -36,6 +36,14 @@ class _Answer(NamedTuple):
     """Lemmas, each with an action that breaks it."""
     possible: list[int]
     hypotheses: set[int]
+
+
+class Round(NamedTuple):
+    """How far a round has got. Once it is over, `breaking` has the actions that broke lemmas."""
+
+    done: int
+    batches: int
+    breaking: Sequence[Action] = ()
 
 
 class _Neighbourhood:
@@ -150,11 +158,12 @@ def _batches(system: System, targets: Sequence[Target]) -> list[_Batch]:
     items = sorted(area, key=area.__getitem__)
     size = max([_BATCH, *Counter(area.values()).values()])
     count = 2 * max(len(items) // (2 * size), 1) if 2 * len(items) > _BATCH else 1
-    if count <= 2:  # Both will need all the lemmas, so like actions may as well stay together.
-        items = list(area)
+    turns = count
+    if count <= 2:  # Both need all the lemmas anyway, so each gets its share of every kind of work.
+        items, turns = list(area), _TURNS
     batches = [_Batch([], []) for _ in range(count)]
     for index, item in enumerate(items):
-        actions, own = batches[index * count // len(items)]
+        actions, own = batches[index * turns // len(items) % count]
         actions.append(item) if isinstance(item, Action) else own.append(item)
     return batches
 
@@ -168,23 +177,24 @@ class Houdini:
         self._hazards, self._batches, self._jobs = system.hazards, _batches(system, system.hazards), jobs
         self._answers: dict[int, _Answer] = {}
 
-    def rounds(self) -> Iterator[list[Action]]:
-        """For each round in which lemmas drop, the actions that broke them."""
+    def rounds(self) -> Iterator[Round]:
         lemmas, due = self._lemmas, list(range(len(self._batches)))
         while due:
-            batches = [self._batches[number] for number in due]
-            answers = spread(partial(_answer, lemmas, len(self._batches) <= 2), batches, self._jobs)
-            self._answers.update(zip(due, answers, strict=True))
-            broken = {
-                index: batch.actions[n]
-                for batch, answer in zip(batches, answers, strict=True)
-                for index, n in answer.broken.items()
-                if index in lemmas.alive
-            }
+            yield Round(0, len(due))
+            answer = partial(_answer, lemmas, len(self._batches) <= 2)
+            for done, (n, found) in enumerate(as_done(answer, [self._batches[n] for n in due], self._jobs), 1):
+                self._answers[due[n]] = found
+                yield Round(done, len(due))
+            broken = {i: self._batches[b].actions[n] for b in due for i, n in self._answers[b].broken.items()}
+            broken = {index: action for index, action in broken.items() if index in lemmas.alive}
             lemmas.alive -= broken.keys()
-            due = [n for n, old in self._answers.items() if not old.hypotheses.isdisjoint(broken)]
             if broken:
-                yield list(dict.fromkeys(broken.values()))
+                yield Round(len(due), len(due), list(dict.fromkeys(broken.values())))
+            due = sorted(n for n, old in self._answers.items() if not old.hypotheses.isdisjoint(broken))
+
+    @property
+    def standing(self) -> int:
+        return len(self._lemmas.alive)
 
     def survivors(self) -> list[Term]:
         """They are inductive only once the rounds are over."""

@@ -17,7 +17,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from multiprocessing.connection import Connection, wait
@@ -178,12 +178,17 @@ def _produce(producer: Callable[[], Iterable[R]], _: Iterator[object]) -> Iterab
 
 def spread(function: Callable[[T], R], items: Sequence[T], jobs: int) -> list[R]:
     """The function's value for each item, in order, computed by up to `jobs` processes."""
+    done = dict(as_done(function, items, jobs))
+    return [done[index] for index in range(len(items))]
+
+
+def as_done(function: Callable[[T], R], items: Sequence[T], jobs: int) -> Iterator[tuple[int, R]]:
+    """The same values as they come, each with the index of its item."""
     jobs = min(jobs, len(items))
     if jobs <= 1:
-        return [function(item) for item in items]
-    values = partial(_values, function, items)
-    done = (_among_forked if _forks() else _among_spawned)(values, len(items), jobs)
-    return [done[index] for index in range(len(items))]
+        return enumerate(map(function, items))
+    among = _among_forked if _forks() else _among_spawned
+    return (pair for some in among(partial(_values, function, items), len(items), jobs) for pair in some.items())
 
 
 _Values = Callable[[Iterable[int]], dict[int, R]]
@@ -193,7 +198,7 @@ def _values(function: Callable[[T], R], items: Sequence[T], indices: Iterable[in
     return {index: function(items[index]) for index in indices}
 
 
-def _among_forked(values: _Values[R], count: int, jobs: int) -> dict[int, R]:
+def _among_forked(values: _Values[R], count: int, jobs: int) -> Iterator[dict[int, R]]:
     following = multiprocessing.get_context("fork").Value("q", 0)
 
     def take_turns() -> Iterator[dict[int, R]]:
@@ -205,11 +210,10 @@ def _among_forked(values: _Values[R], count: int, jobs: int) -> dict[int, R]:
                 return
             yield values([index])
 
-    with closing(stream([take_turns] * jobs)) as results:
-        return {index: value for result in results for index, value in result.items()}
+    return stream([take_turns] * jobs)
 
 
-def _among_spawned(values: _Values[R], count: int, jobs: int) -> dict[int, R]:
+def _among_spawned(values: _Values[R], count: int, jobs: int) -> Iterator[dict[int, R]]:
     """A worker is slow to spawn, so this process sets to work at once, and the others join in when they are ready."""
     program, indices, lock = pack(partial(_serve, values)), iter(range(count)), threading.Lock()
     answers: SimpleQueue[bytes | Exception] = SimpleQueue()
@@ -229,21 +233,22 @@ def _among_spawned(values: _Values[R], count: int, jobs: int) -> dict[int, R]:
         except Exception as error:
             answers.put(error)
 
-    done: dict[int, R] = {}
+    left = count
     attended: list[tuple[_Worker, threading.Thread]] = []
     try:
         for _ in range(jobs - 1):
             worker = _Worker(None)
             attended.append((worker, threading.Thread(target=attend, args=(worker,), daemon=True)))
             attended[-1][1].start()
-        while len(done) < count:
-            done |= values(turn := take(1))
+        while left:
+            done = values(turn := take(1))
             with suppress(Empty):
                 answer = answers.get(block=not turn, timeout=0.5)  # Windows hears no Ctrl-C in an endless wait.
                 if isinstance(answer, Exception):
                     raise answer
                 done |= pickle.loads(answer)
-        return done
+            left -= len(done)
+            yield done
     finally:
         for worker, thread in attended:
             worker.process.kill()

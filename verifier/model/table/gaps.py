@@ -12,7 +12,7 @@ from verifier.model.table.holders import Holders
 from verifier.model.table.promises import Promises
 from verifier.model.table.rows import Row
 from verifier.plant.layout import Way
-from verifier.plant.table import Aspect, Table
+from verifier.plant.table import Aspect, Route, Table
 from verifier.symbolic.terms import FALSE, Term, any_of
 
 
@@ -39,15 +39,22 @@ class Gaps:
         return any_of([*rears, movements.track.head(joint) & movements.at_sight(joint)])
 
     def lemmas(self, table: Table, holders: Holders) -> Iterator[Term]:
-        """Such a way is given to no other, and the row's conflicts are kept off it until its train has come there."""
+        """Nothing is signalled across such a way, and the row's conflicts keep off it until its train is there."""
         for way in self.ways:
-            for other in self.layout.ways_on[way.piece]:
-                for aspect in (Aspect.PROCEED, *(() if other in (way, way.back) else (Aspect.RESTRICTING,))):
-                    yield ~(self.promised(Aspect.RESTRICTING, way) & self.promised(aspect, other))
+            for other in (other for other in self.layout.ways_on[way.piece] if other not in (way, way.back)):
+                given = self.promised(Aspect.PROCEED, other) | self.promised(Aspect.RESTRICTING, other)
+                yield ~(self.ways[way] & given)
         for row, tail in self._tails.items():
-            own, listed = table.sets.bit[row.route.name], row.path[: -len(tail)]
-            rivals = table.sets.of(r for r in table.sets.members(table.bars[row.route.name]) if table.bars[r] & own)
-            before = row.hold_of[listed[-1]] if listed else row.entrance
+            listed = row.path[: -len(tail)]
+            before, rear = (row.hold_of[listed[-1]], listed[-1].section) if listed else (row.entrance, "")
             for section in dict.fromkeys(way.section for way in tail if way not in row.hold_of):
-                for use in holders.uses.get(section, ()):
-                    yield ~(before & holders.holding(section, rivals & use.group.routes))
+                rivals = (other.route for use in holders.uses.get(section, ()) for other in use.rows)
+                apart = (r for r in rivals if _bars(table, r, section, row.route) and _bars(table, row.route, rear, r))
+                yield ~(before & holders.holding(section, table.sets.of(route.name for route in apart)))
+
+
+def _bars(table: Table, route: Route, section: str, other: Route) -> bool:
+    """While the route holds the section, or else its entrance, the other cannot be set."""
+    held = route.clear[route.clear.index(section) :] if section else route.clear
+    is_conflict = bool(table.bars[other.name] & table.sets.bit[route.name])
+    return is_conflict and (set(other.clear).isdisjoint(route.clear) or not set(other.clear).isdisjoint(held))
