@@ -2,13 +2,15 @@
 
 python -m benchmarks.blame
 
-A mistake counts once a trace shows it. One that is harmless, or only stops the plant working, is passed over, and so is
-one whose first trace takes longer than the limit to find.
+A mistake counts once a trace shows it. It is passed over if the plant is then refused, if it is still safe (though it
+may no longer work), or if neither is known within the limit.
 """
 
+import gc
 import random
 import re
-import time
+import signal
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
@@ -19,75 +21,99 @@ from pathlib import Path
 import click
 
 import verifier
-from verifier.analysis.examination import Options, Update, examine
+from verifier.analysis.examination import Options, examine
 from verifier.analysis.repairs.edits import Edit, How, contacts_of, opposite, spots_of
+from verifier.certificate.store import read
+from verifier.engine.errors import GaveUpError
 from verifier.engine.workers import stream
-from verifier.plant.checks.circuits import check_circuits
 from verifier.plant.circuits import ALWAYS, NEVER, Circuits
-from verifier.plant.claims import Or
+from verifier.plant.claims import Expression, Or
 from verifier.plant.plant import Plant
 from verifier.results import Report, Result
+from verifier.symbolic import text
+from verifier.writers.ixl import plant_text
+from verifier.writers.notation import expression
 
 PLANTS = ("wilkinson-mended", "pacific-junction-circuits", "western-avenue-circuits")
-TABLES = Path(__file__).resolve().parent.parent / "tables"
+ROOT = Path(__file__).resolve().parent.parent
+COUNTED = FIRST, ALSO, MISSED = "first", "also", "missed"
+TARGET = 0.9
 
 
 def _mistake(plant: Plant, circuits: Circuits, rng: random.Random) -> Edit:
-    """A contact is left out, inverted or changed for another, or one is added in parallel."""
+    """A contact is left out, inverted, changed for any other or for its like, or has any other put in parallel."""
     spot = rng.choice([spot for spot in spots_of(circuits) if spot.is_contact and (spot.within or spot.is_drawn)])
-    other = rng.choice([contact for contact in contacts_of(plant, circuits) if contact != spot.part])
-    gone = NEVER if spot.within is Or else ALWAYS
-    edits = [Edit(spot, How.INSTEAD, contact) for contact in (gone, opposite(spot.part), other)]
+    others = [contact for contact in contacts_of(plant, circuits) if contact != spot.part]
+    other, alike = rng.choice(others), [contact for contact in others if _letters(contact) == _letters(spot.part)]
+    instead = [NEVER if spot.within is Or else ALWAYS, opposite(spot.part), other, *rng.sample(alike, bool(alike))]
+    edits = [Edit(spot, How.INSTEAD, contact) for contact in instead]
     return rng.choice(edits + [Edit(spot, How.PARALLEL, other)] * (not spot.is_drawn))
 
 
-def _until_safe(plant: Plant) -> Iterator[Update]:
-    for update in examine(plant, Options()):
-        if update == "running each route":
-            return
-        yield update
+def _letters(contact: Expression) -> str:
+    return re.sub(r"\d+[ABLR]?(?=[A-Z]{2})|\d+", "", expression(contact))
 
 
-def _first_violation(plant: Plant, seconds: float) -> Result | str:
-    with closing(stream([partial(_until_safe, plant)], time.monotonic() + seconds)) as updates:
-        try:
-            for update in updates:
-                for result in update.results if isinstance(update, Report) else ():
-                    if result.trace:
-                        return result
-        except TimeoutError:
-            return "undecided"
-    return "harmless"
+def _as_written(mutant: Plant) -> Plant:
+    """Written out and read again, so that nothing but the contacts shows where it was edited."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "mutant.ixl")).write_text(plant_text(mutant), encoding="utf-8")
+        return verifier.load(path)
 
 
-def _naming(mistake: Edit, result: Result) -> str:
-    """The advice may offer up to three repairs, or point to up to four controls."""
-    name = mistake.spot.owner.split()[-1]
-    offers = re.split(r"; or |, then of ", result.fix.rpartition("try this: ")[2])
-    pointer = rf"^(?:check the control of )?(?:\w+ )?{re.escape(name)}"
-    owner = rf"(?:(?:in|to|out of) {re.escape(mistake.spot.owner)}|{pointer})(?![\w-])"
-    listed = re.split(r", | and ", result.fix.partition(", then of ")[2])
-    if re.search(owner, offers[0]):
-        return "first"
-    return "also" if name in listed or any(re.search(owner, offer) for offer in offers[1:]) else "missed"
+def _outcome(plant: Plant, invariant: str, seconds: float) -> Iterator[Result | str]:
+    """The system ends this process when it has had its share of the processor."""
+    gc.set_threshold(200_000, 50, 1000)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    for update in examine(plant, Options(earlier_invariant=invariant, keep_invariant=True)):
+        if isinstance(update, Report):
+            yield from (result for result in update.results if result.trace)
+            yield from ["safe"] * (update._invariant is not None)
+    yield "undecided"
+
+
+def _first_violation(mutant: Plant, invariant: str, seconds: float) -> Result | str:
+    try:
+        with closing(stream([partial(_outcome, _as_written(mutant), invariant, seconds)])) as outcomes:
+            return next(outcomes)
+    except verifier.InputError:
+        return "refused"
+    except GaveUpError:
+        return "undecided"
+
+
+def _naming(mistake: Edit, fix: str) -> str:
+    """The advice may find fault with a timer and offer up to three repairs, or else point to up to four controls."""
+    feed, name = re.escape(mistake.spot.owner), re.escape(mistake.spot.owner.split()[-1])
+    lead, _, repairs = fix.rpartition("; try this: ")
+    first, *others = [lead] * bool(re.match(r"\S+ (runs|can start)", lead)) + re.split("; or |, then of ", repairs)
+    naming = rf"(?:\b(?:in|to|out of) {feed}|^check the control of (?:\w+ )?{name}|^{name})(?![\w-])"
+    if re.search(naming, first):
+        return FIRST
+    listed = re.split(r", | and ", repairs.partition(", then of ")[2])
+    return ALSO if any(re.search(naming, offer) for offer in others + listed) else MISSED
 
 
 @click.command(help=__doc__)
 @click.option("--count", default=50, help="Mistakes with a trace to judge.")
 @click.option("--seed", default=0)
-@click.option("--timeout", default=60.0, help="Seconds for each mistake.")
+@click.option("--timeout", default=60.0, help="Processor seconds for each mistake.")
 def main(count: int, seed: int, timeout: float) -> None:
     rng, tally = random.Random(seed), Counter[str]()
-    for plant in cycle([verifier.load(TABLES / f"{name}.ixl") for name in PLANTS]):
-        if not plant.circuits or tally["first"] + tally["also"] + tally["missed"] == count:
+    plants = [verifier.load(ROOT / "tables" / f"{name}.ixl") for name in PLANTS]
+    invariants = [text.dump(read(ROOT / "proofs" / "tables" / f"{name}.ixl.proof").lemmas) for name in PLANTS]
+    for plant, invariant in cycle(zip(plants, invariants, strict=True)):
+        if not plant.circuits or sum(tally[outcome] for outcome in COUNTED) == count:
             break
-        mutant = (mistake := _mistake(plant, plant.circuits, rng)).made(plant)
-        if mutant.circuits and not any(check_circuits(mutant, mutant.circuits)):
-            result = _first_violation(mutant, timeout)
-            outcome, fix = (result, "") if isinstance(result, str) else (_naming(mistake, result), result.fix)
-            tally[outcome] += 1
-            click.echo(f"{outcome:<10}{plant.name}: {mistake}" + f"\n{'':<10}-> {fix}" * bool(fix))
-    click.echo(", ".join(f"{number} {outcome}" for outcome, number in tally.items()))
+        mistake = _mistake(plant, plant.circuits, rng)
+        result = _first_violation(mistake.made(plant), invariant, timeout)
+        outcome, fix = (result, "") if isinstance(result, str) else (_naming(mistake, result.fix), result.fix)
+        tally[outcome] += 1
+        click.echo(f"{outcome:<10}{plant.name}: {mistake}" + f"\n{'':<10}-> {fix}" * bool(fix))
+    named = tally[FIRST] + tally[ALSO]
+    passed = ", ".join(f"{number} {outcome}" for outcome, number in tally.items() if outcome not in COUNTED)
+    click.echo(f"of {count}: {tally[FIRST]} named first, {named} among those offered; passed over: {passed or 'none'}")
+    raise SystemExit(named < TARGET * count)
 
 
 if __name__ == "__main__":

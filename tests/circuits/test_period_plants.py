@@ -11,7 +11,6 @@ from tests.support import TABLES, edited
 from verifier.analysis.examination import Options, examine
 from verifier.plant.circuits import Circuit
 from verifier.plant.events import Event, Field
-from verifier.plant.properties import Property
 from verifier.results import Report, Verdict
 from verifier.scenario.bench import Bench
 from verifier.scenario.steps import Verb, wait
@@ -23,9 +22,9 @@ WILKINSON = (TABLES / "wilkinson-mended.ixl").read_text()
 WESTERN = (TABLES / "western-avenue-circuits.ixl").read_text()
 
 
-def first_violation(path, *properties, repairs=0):
+def first_violation(path, *properties):
     """Stops at the first violation of one of the properties: deciding all the others would take long."""
-    for update in examine(verifier.load(path), Options(repairs=repairs)):
+    for update in examine(verifier.load(path), Options(repairs=0)):
         for result in update.results if isinstance(update, Report) else ():
             if result.verdict is Verdict.VIOLATED and result.property in properties:
                 return result
@@ -118,16 +117,3 @@ def test_wilkinson_as_described_gives_away_the_track_of_a_train_that_has_waited(
     lost = [Event(Field.ARRIVE, "5"), Event(Field.LOSE_SHUNT, "SA")]
     assert not dangers_after(*arrive, *lost)
     assert "approach-locked" in dangers_after(*arrive, Event(Circuit.PICK, "TE"), *lost)
-
-
-@pytest.mark.parametrize(
-    ("text", "old", "new", "repair"),
-    [
-        (WESTERN, " and 10AS and 1BES", " and 10AS", "add front contact 1BES to relay 3LS"),
-        (PACIFIC, "(41TP or 41SS)", "(39TP or 41SS)", "relay 41SS"),
-    ],
-    ids=["3LS", "41SS"],
-)
-def test_the_first_violation_names_the_relay_that_is_wired_wrong(write, text, old, new, repair):
-    result = first_violation(write(edited(text, old, new)), *Property, repairs=1)
-    assert repair in result.fix

@@ -16,7 +16,6 @@ from verifier.model.build import Model
 from verifier.plant.events import Panel
 from verifier.plant.place import Place
 from verifier.plant.plant import Plant
-from verifier.plant.properties import Property
 from verifier.results import Result, Verdict
 from verifier.review.omissions import Omission
 from verifier.simulator.circuits.blame import CHECK
@@ -109,8 +108,6 @@ def _repaired(
     plant: Plant, logic: CircuitLogic, found: Replay, where: Place | None, fix: str
 ) -> tuple[Place | None, str]:
     """A repair takes the place of a bare pointer to a control. What is said of a row or a timer stands before it."""
-    if found.danger.property is Property.CIRCUITS_SETTLE:
-        return where, fix
     edits = repairs(plant, found.events, logic.suspects(found.events, found.states, found.danger))
     is_bare = not fix or fix.startswith(CHECK)
     said = [f"{edit} (line {edit.spot.place.line})" if n or not is_bare else str(edit) for n, edit in enumerate(edits)]

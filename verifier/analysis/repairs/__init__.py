@@ -1,33 +1,39 @@
 """Names the wiring mistake behind a trace, by the one-contact repair that stops it and keeps the plant usable.
 
-Every edit near the hazard is tried on the trace at once. The likeliest of those that stop it go on to
+Thousands of likely edits near the hazard are tried on the trace at once. The likeliest of those that stop it go on to
 other runs, unsafe and useful, and the best of those to
 random runs of their own. This is advice: no verdict rests on it, and a repaired plant is not proved.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
+from heapq import nlargest
+from itertools import islice
 
 from verifier.analysis.repairs.bench import Bench, Rig
-from verifier.analysis.repairs.edits import Edit, How, Spot, contacts_of, opposite, spots_of
+from verifier.analysis.repairs.edits import Edit, How, Spot, atom_of, contacts_of, opposite, spots_of
 from verifier.analysis.repairs.likelihood import Likelihood
-from verifier.analysis.repairs.trial import Score, Trial, following, survivors, telling_runs
+from verifier.analysis.repairs.trial import Score, Trial, stopping, survivors, telling_runs
 from verifier.plant.circuits import ALWAYS, NEVER
-from verifier.plant.claims import Expression, Or, atoms
+from verifier.plant.claims import Atom, Expression, Fact, Or
 from verifier.plant.events import Event
+from verifier.plant.layout import grouped
 from verifier.plant.network import Item, Network
 from verifier.plant.place import InputError
 from verifier.plant.plant import Plant
 
 MOST_RELAYS = 500
-_NEAR_FEEDS, _NEAR_CONTACTS = 60, 120
-_MOST_TRIED, _FINALISTS = 1500, 47
-_IN_SERIES = 4
-"""A contact in series seldom brings a new hazard, so more of those are worth trying."""
+_NEAR_FEEDS, _CONTACTS_A_FEED = 100, 28
+_MOST_EDITS, _MOST_TRIED, _FINALISTS, _FINALISTS_A_FEED = 6000, 300, 27, 5
+"""How many edits are tried on the trace, on other runs, and on runs of their own."""
 _MOST_DRAWN = 30
 """The contacts of a larger drawn circuit are left as they are: to free them all makes its model too large."""
+_EACH_DOUBT, _MOST_DOUBTS = 0.4, 3
+"""What an edit no longer does on the runs of the faulty plant, it may yet do on runs of its own."""
 _EACH_LOSS, _MOST_LOST = 0.05, 1
 """A run may do something only thanks to the mistake, so one loss is put up with."""
-_RIVALS, _WORTH_NAMING = 2, 0.1
+_MOST_HINDERED = 16
+_RIVALS, _WORTH_NAMING = 2, 0.2
 
 
 def repairs(plant: Plant, trace: Sequence[Event], suspects: Sequence[Item]) -> list[Edit]:
@@ -44,19 +50,24 @@ def repairs(plant: Plant, trace: Sequence[Event], suspects: Sequence[Item]) -> l
         rig = Rig(plant, spots)
     except InputError:  # With its contacts free to be anything, a polar coil may have too many paths.
         return []
-    edits = list(_edits(network, contacts_of(plant, circuits), spots, set(near[:_NEAR_CONTACTS])))
-    bench = Bench(rig, edits, 1)
-    is_seen, *unsafe = bench.counts(Trial(bench).run(following(rig, trace)).unsafe)
-    likelihood = Likelihood(plant, circuits)
-    chance = {edit: likelihood(edit) for edit, is_unsafe in zip(edits, unsafe, strict=True) if not is_unsafe}
-    if not (is_seen and chance):
+    chance = _likeliest(network, contacts_of(plant, circuits), spots, Likelihood(plant, circuits, trace))
+    sensible = (edit for edit in stopping(rig, trace, list(chance)) if not edit.leaves_idle_contacts(plant))
+    if not (edits := list(islice(sensible, _MOST_TRIED))):
         return []
-    edits = sorted(chance, key=lambda edit: -chance[edit] * (_IN_SERIES if edit.how is How.SERIES else 1))[:_MOST_TRIED]
-    plan, runs = telling_runs(rig, trace)
-    _, *scores = Trial(Bench(rig, edits, runs)).run(plan).scores()
-    weight = _weights(dict(zip(edits, scores, strict=True)), chance)
-    finalists = sorted(weight, key=weight.__getitem__, reverse=True)[:_FINALISTS]
-    return _one_a_feed(survivors(rig, trace, finalists), weight) if finalists else []
+    runs = telling_runs(rig, trace)
+    _, *each = Trial(Bench(rig, edits, runs.number)).run(runs.plan).scores()
+    scores = {edit: _excused(network, edit, s) for edit, s in zip(edits, each, strict=True) if not s.is_unsafe}
+    weight = {edit: chance[edit] / _hindrance(score) for edit, score in scores.items()}
+    doubted = {edit: weight[edit] * _EACH_DOUBT ** min(len(scores[edit].lost), _MOST_DOUBTS) for edit in weight}
+    if not (finalists := _best(doubted, _FINALISTS_A_FEED)[:_FINALISTS]):
+        return []
+    weight = {
+        edit: weight[edit] * _EACH_LOSS ** min(lost + working.lacks // 2, 2)
+        for edit, working in survivors(rig, trace, finalists, runs).items()
+        if (lost := len(scores[edit].lost - working.does)) <= _MOST_LOST
+    }
+    ranked = _best(weight, 1)[: 1 + _RIVALS]
+    return [edit for edit in ranked if weight[edit] >= _WORTH_NAMING * weight[ranked[0]]]
 
 
 def _near(network: Network, suspects: Sequence[Item]) -> list[Item]:
@@ -70,34 +81,51 @@ def _near(network: Network, suspects: Sequence[Item]) -> list[Item]:
     return [*found, *(item for item in network.feeds if item not in found)]
 
 
-def _edits(
-    network: Network, known: Sequence[Expression], spots: Sequence[Spot], near: Collection[Item]
-) -> Iterator[Edit]:
-    """A contact may come from nearby, or from something that nothing reads. No wire or signal may feed itself."""
-    contacts = [
-        (c, item) for c in known for item in map(Item.of, atoms(c)) if item in near or item not in network.readers
-    ]
-    behind = {item: {item, *network.contacts(item)} for _, item in contacts if network.is_instant(item)}
-    for spot in spots:
-        own = spot.items[0] if network.is_instant(spot.items[0]) else None
-        against = opposite(spot.part)
-        usable = [contact for contact, item in contacts if own not in behind.get(item, ()) and contact != spot.part]
-        edits = (Edit(spot, how, contact) for how in spot.hows for contact in usable)
-        yield from (edit for edit in edits if edit.how is How.INSTEAD or edit.contact != against)
-        yield from [Edit(spot, How.INSTEAD, NEVER)] * spot.is_drawn
-        if spot.is_contact and (spot.within or spot.is_drawn):
-            yield Edit(spot, How.INSTEAD, NEVER if spot.within is Or else ALWAYS)
+def _likeliest(
+    network: Network, contacts: Sequence[Expression], spots: Sequence[Spot], likelihood: Likelihood
+) -> dict[Edit, float]:
+    """Edits with the contacts that best fit each feed, the likeliest first. No wire or signal may feed itself."""
+    items = {contact: Item.of(atom_of(contact)) for contact in contacts}
+    behind = {item: {item, *network.contacts(item)} for item in set(items.values()) if network.is_instant(item)}
+    chance: dict[Edit, float] = {}
+    for owner, own in grouped((spot.items[0], spot) for spot in spots).items():
+        usable = (c for c, item in items.items() if not (network.is_instant(owner) and owner in behind.get(item, ())))
+        fitting = nlargest(max(_CONTACTS_A_FEED, _MOST_EDITS // len(spots)), usable, partial(likelihood.fit, owner))
+        chance |= {edit: likelihood(edit) for spot in own for edit in _edits(spot, fitting)}
+    return {edit: chance[edit] for edit in nlargest(_MOST_EDITS, chance, chance.__getitem__) if chance[edit]}
 
 
-def _weights(scores: dict[Edit, Score], chance: dict[Edit, float]) -> dict[Edit, float]:
-    """Of the edits that meet no hazard. One weighs less, the more it hinders."""
-    safe = {edit: score for edit, score in scores.items() if not score.hazards and score.lost <= _MOST_LOST}
-    return {edit: chance[edit] * _EACH_LOSS**score.lost / (score.hindered + 8) ** 2 for edit, score in safe.items()}
+def _edits(spot: Spot, contacts: Sequence[Expression]) -> Iterator[Edit]:
+    against = opposite(spot.part)
+    yield from (Edit(spot, how, c) for c in contacts if c not in (spot.part, against) for how in spot.hows)
+    yield from [Edit(spot, How.INSTEAD, against)] * spot.is_contact
+    yield from [Edit(spot, How.INSTEAD, NEVER)] * (spot.is_drawn and spot.is_contact)
+    if spot.is_contact and (spot.within or spot.is_drawn):
+        yield Edit(spot, How.INSTEAD, NEVER if spot.within is Or else ALWAYS)
 
 
-def _one_a_feed(edits: Sequence[Edit], weight: dict[Edit, float]) -> list[Edit]:
-    best: dict[str, Edit] = {}
-    for edit in edits:
-        best.setdefault(edit.spot.owner, edit)
-    ranked = list(best.values())[: 1 + _RIVALS]
-    return [edit for edit in ranked if weight[edit] >= _WORTH_NAMING * weight[ranked[0]]]
+def _excused(network: Network, edit: Edit, score: Score) -> Score:
+    """A branch that is taken out, or made a stick branch, is not meant to pick its relay. One in another feed may
+    have done so only through the mistake, unless that feed is all that the edited one works."""
+    spot, owner = edit.spot, edit.spot.items[0]
+    sticks = edit.how is How.INSTEAD and edit.contact == Atom(Fact.UP, owner.name, spot.place)
+
+    def is_meant(branch: Spot) -> bool:
+        if branch.feed != spot.feed:
+            return {*network.readers.get(owner, ())} - {owner} != {*branch.items}
+        is_around = spot.address[: len(branch.address)] == branch.address
+        return (sticks and is_around) or (branch is spot and edit.is_removal)
+
+    return score._replace(lost=frozenset(x for x in score.lost if not (isinstance(x, Spot) and is_meant(x))))
+
+
+def _hindrance(score: Score) -> float:
+    """There is a limit, since the right repair of a gross mistake hinders in most runs."""
+    return (1 + min(score.hindered, _MOST_HINDERED) / 8) ** 2
+
+
+def _best(weight: dict[Edit, float], a_feed: int) -> list[Edit]:
+    """The heaviest first, and no more than so many of one feed."""
+    ranked = sorted(weight, key=weight.__getitem__, reverse=True)
+    kept = {edit for own in grouped((edit.spot.owner, edit) for edit in ranked).values() for edit in own[:a_feed]}
+    return [edit for edit in ranked if edit in kept]

@@ -3,16 +3,18 @@
 from collections.abc import Hashable, Iterable, Sequence
 from functools import reduce
 from operator import or_
-from typing import TypeVar
+from typing import TypeVar, cast
 
-from verifier.analysis.repairs.edits import Edit, How, Spot, bridge, cut, with_every_edit
+from verifier.analysis.repairs.edits import Edit, How, Spot, bridge, cut, with_every_edit, with_its_edits
 from verifier.model.build import build
-from verifier.plant.circuits import Circuit
+from verifier.model.circuits.controller import CircuitController
+from verifier.plant.circuits import Circuit, Pace
+from verifier.plant.claims import Or
 from verifier.plant.events import Event
 from verifier.plant.layout import grouped
 from verifier.plant.plant import Plant
 from verifier.symbolic.system import Action
-from verifier.symbolic.terms import AND, FALSE, NOT, Term, positive, substitute, support
+from verifier.symbolic.terms import AND, FALSE, NOT, Term, nodes, positive, substitute, support
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -21,34 +23,47 @@ class Rig:
     """The model of the plant with every edit in it."""
 
     def __init__(self, plant: Plant, spots: list[Spot]) -> None:
-        model = build(with_every_edit(plant, spots), for_proof=False)
+        model = build(edited := with_every_edit(plant, spots), for_proof=False)
         self.term, self.initial, self.settled = model.controller.term, model.system.initial, model.controller.settled
         self.extra = {s: (self.term(cut(n, s.place)), self.term(bridge(n, s.place))) for n, s in enumerate(spots)}
         self.actions = [a for a in model.system.actions if isinstance(a.label, Event) and a.label.kind != Circuit.MARK]
         self.hazards = [hazard.term for hazard in model.system.hazards]
         controller, signals = model.controller, plant.layout.signal
-        self.shows = [aspect(name) for name in signals for aspect in (controller.proceed, controller.restricting)]
-        self.reachables = [self.term(claim.expression) for claim in plant.reachables]
+        shows = [aspect(name) for name in signals for aspect in (controller.proceed, controller.restricting)]
+        self.sights = [term for term in shows if term is not FALSE]
+        self.sights += [self.term(claim.expression) for claim in plant.reachables]
+        self.branches = {
+            spot: self.term(with_its_edits(edited, spot))
+            for spot in spots
+            if spot.within is Or and spot.feed[1] == "relays"
+        }
+        self.quick = {move.event for move in cast(CircuitController, controller).moves if move.pace is Pace.QUICK}
 
 
 class Bench:
     """In each of several copies, lane 0 has no edit and lane `n` has the `n`th."""
 
     def __init__(self, rig: Rig, edits: Sequence[Edit], copies: int) -> None:
-        self.width, self.effort = len(edits) + 1, 0
+        self.width, self.effort, self.quick = len(edits) + 1, 0, rig.quick
         self.all = (1 << self.width * copies) - 1
         self.unedited = self.all // ((1 << self.width) - 1)
         spots = {edit.spot for edit in edits}
         unused = {extra: FALSE for spot, both in rig.extra.items() if spot not in spots for extra in both}
         roots = [term for action in rig.actions for term in (action.guard, *action.updates.values())]
-        roots += [*rig.hazards, rig.settled, *rig.shows, *rig.reachables]
+        roots += [*rig.hazards, rig.settled, *rig.sights, *rig.branches.values()]
         slim = dict(zip(roots, substitute(roots, unused), strict=True))
         self.actions = [
             Action(a.label, slim[a.guard], {v: slim[x] for v, x in a.updates.items()}, a.internal) for a in rig.actions
         ]
         self.hazards, self.settled = [slim[hazard] for hazard in rig.hazards], slim[rig.settled]
-        self.sights = [slim[term] for term in (*rig.shows, *rig.reachables) if term is not FALSE]
+        self.sights = [slim[term] for term in rig.sights]
+        self.branches = grouped(
+            (Event(Circuit.PICK, spot.items[0].name), (spot, slim[term])) for spot, term in rig.branches.items()
+        )
+        """The branches in parallel over which each relay may pick."""
         self._wire(rig, edits)
+        terms = nodes([*slim.values(), *self._contacts])
+        self._above = grouped((positive(arg), term) for term in terms for arg in term.args)
         self._state = dict.fromkeys(rig.initial, self.all)
         self._known: dict[Term, int] = {}
         self._each = {term: self.holds(term) & lanes for term, lanes in self._contacts.items()}
@@ -62,6 +77,7 @@ class Bench:
         term_of = dict(zip(contacts, substitute(map(rig.term, contacts), plain), strict=True))
         self._contacts = self._lanes(term_of[edit.contact] for edit in edits)
         self._readers = grouped((variable, term) for term in self._contacts for variable in support([term]))
+        self._worked = grouped((term_of[e.contact], x) for e in edits for x in rig.extra[e.spot])
         by_spot = self._lanes((edit.spot, edit.how) for edit in edits)
         self._extra: dict[Term, tuple[int, int, int]] = {}
         for spot, _ in by_spot:
@@ -85,12 +101,12 @@ class Bench:
         """All lanes of the copies that have a bit in this number."""
         return self.whole_copies(sum(1 << n * self.width for n in range(copies.bit_length()) if copies >> n & 1))
 
-    def in_any_copy(self, lanes: int) -> str:
-        """For the unedited plant and then each edit, `1` if it is among these lanes in some copy."""
-        found, one_copy = 0, (1 << self.width) - 1
-        while lanes:
-            found, lanes = found | lanes & one_copy, lanes >> self.width
-        return f"{found:0{self.width}b}"[::-1]
+    def in_any_copy(self, lanes: int) -> int:
+        """A bit for the unedited plant and then each edit, if it is among these lanes in some copy."""
+        while (length := lanes.bit_length()) > self.width:
+            half = -(-length // (2 * self.width)) * self.width
+            lanes = lanes >> half | lanes & (1 << half) - 1
+        return lanes
 
     def counts(self, lanes: int) -> list[int]:
         """For the unedited plant and then each edit, in how many copies it is among these lanes."""
@@ -99,8 +115,8 @@ class Bench:
 
     def holds(self, root: Term) -> int:
         """The lanes in which the term holds. A conjunction is left at the first operand that leaves none."""
-        known, top = self._known, positive(root)
-        stack = [] if top in known else [(top, 0, self.all)]
+        known, top, every = self._known, positive(root), self.all
+        stack = [] if top in known else [(top, 0, every)]
         while stack:
             term, done, lanes = stack.pop()
             self.effort += 1
@@ -110,10 +126,13 @@ class Bench:
                 operand = arg.negation if arg.op is NOT else arg
                 if (value := known.get(operand)) is None:
                     if operand.op is AND:
-                        stack += [(term, done, lanes), (operand, 0, self.all)]
+                        stack += [(term, done, lanes), (operand, 0, every)]
                         break
                     value = known[operand] = self._variable(operand)
-                lanes = lanes & value if operand is arg else lanes ^ (lanes & value)
+                if operand is arg:
+                    lanes = value if lanes is every else lanes & value
+                elif value:
+                    lanes ^= value if lanes is every else lanes & value
                 done += 1
             else:
                 known[term] = lanes if term.op is AND else self._variable(term)
@@ -135,8 +154,22 @@ class Bench:
         ]
         for variable, lanes in flips:
             self._state[variable] = self._state.get(variable, 0) ^ lanes
-        self._known = {} if flips else self._known
+        self._forget(variable for variable, _ in flips)
+        worked: list[Term] = []
         for term in {term: None for variable, _ in flips for term in self._readers.get(variable, ())}:
             closed = self.holds(term) & self._contacts[term]
-            self._closed ^= self._each[term] ^ closed
-            self._each[term] = closed
+            if closed != self._each[term]:
+                self._closed ^= self._each[term] ^ closed
+                self._each[term] = closed
+                worked += self._worked[term]
+        self._forget(worked)
+
+    def _forget(self, variables: Iterable[Term]) -> None:
+        """Only what was worked out from these is worked out again."""
+        known, above = self._known, self._above
+        stale = [variable for variable in variables if known.pop(variable, None) is not None]
+        for term in stale:
+            for reader in above.get(term, ()):
+                if reader in known:
+                    del known[reader]
+                    stale.append(reader)

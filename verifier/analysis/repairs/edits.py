@@ -7,15 +7,19 @@ a way of working those two from some other contact.
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import reduce
+from operator import and_, or_
 from typing import Any, NamedTuple, cast
 
 from verifier.analysis.mutation_entries import Address, contact_name, feeds_of, put
 from verifier.plant.circuits import ALWAYS, NEVER, Circuits
-from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
+from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or, atoms
 from verifier.plant.network import Item
 from verifier.plant.place import Place
 from verifier.plant.plant import Plant
 from verifier.writers.notation import expression
+
+_MOST_TABULATED = 16
 
 
 class How(Enum):
@@ -38,7 +42,7 @@ class Spot:
 
     @property
     def is_contact(self) -> bool:
-        return isinstance(self.part.operand if isinstance(self.part, Not) else self.part, Atom)
+        return is_contact(self.part)
 
     @property
     def is_drawn(self) -> bool:
@@ -68,10 +72,19 @@ class Edit(NamedTuple):
         return self.how is How.INSTEAD and opposite(self.contact) == self.spot.part
 
     def made(self, plant: Plant) -> Plant:
+        edited: Plant = put(plant, self.spot.feed, self.made_in(_at(plant, self.spot.feed)))
+        return edited
+
+    def made_in(self, feed: Expression) -> Expression:
         part, contact = self.spot.part, self.contact
         new = {How.SERIES: And((part, contact)), How.PARALLEL: Or((part, contact)), How.INSTEAD: contact}[self.how]
-        edited: Plant = put(plant, (*self.spot.feed, *self.spot.address), new)
-        return edited
+        return flat(cast(Expression, put(feed, self.spot.address, new) if self.spot.address else new))
+
+    def leaves_idle_contacts(self, plant: Plant) -> bool:
+        """Such an edit is a roundabout way to take contacts out."""
+        feed = _at(plant, self.spot.feed)
+        is_repeated = not self.is_removal and _sense(self.contact)[0] in (_sense(atom)[0] for atom in atoms(feed))
+        return is_repeated and _idle(self.made_in(feed)) > _idle(feed)
 
     def __str__(self) -> str:
         spot = self.spot
@@ -84,6 +97,58 @@ class Edit(NamedTuple):
         way = "series" if self.how is How.SERIES else "parallel"
         beside = f" with `{expression(spot.part)}`" if spot.within or spot.is_drawn else ""
         return f"add {contact_name(self.contact)} to {spot.owner}, in {way}{beside}"
+
+
+def is_contact(part: Expression) -> bool:
+    return isinstance(atom_of(part), Atom)
+
+
+def atom_of(contact: Expression) -> Atom:
+    return cast(Atom, contact.operand if isinstance(contact, Not) else contact)
+
+
+def flat(feed: Expression) -> Expression:
+    """With no group of one contact, and none directly within a group of its own kind."""
+    if not isinstance(feed, And | Or):
+        return feed
+    parts = [x for p in map(flat, feed.operands) for x in (p.operands if isinstance(p, type(feed)) else [p])]
+    return parts[0] if len(parts) == 1 else type(feed)(tuple(parts))
+
+
+def _sense(contact: Expression) -> tuple[Expression, bool]:
+    """What the contact reads, and whether it is closed when that holds."""
+    if isinstance(contact, Not):
+        read, sense = _sense(contact.operand)
+        return read, not sense
+    is_back = isinstance(contact, Atom) and contact.fact is Fact.OCCUPIED
+    return (opposite(contact), False) if is_back else (contact, True)
+
+
+def _idle(feed: Expression) -> int:
+    """How many of its contacts a feed could do without, by its truth table. A very large one is not judged."""
+    read = list(dict.fromkeys(_sense(atom)[0] for atom in atoms(feed)))
+    if len(read) > _MOST_TABULATED:
+        return 0
+    every = (1 << (1 << len(read))) - 1
+    column = {each: every // ((1 << (1 << n)) + 1) for n, each in enumerate(read)}
+
+    def closed(part: Expression) -> int:
+        if isinstance(part, And | Or):
+            rows = map(closed, part.operands)
+            return reduce(and_, rows, every) if isinstance(part, And) else reduce(or_, rows, 0)
+        inner, sense = _sense(part)
+        rows_closed = closed(inner) if isinstance(inner, And | Or) else column.get(inner, 0)
+        return rows_closed if sense else every ^ rows_closed
+
+    def count(group: And | Or, deciding: int) -> int:
+        giving_way = [closed(part) ^ (0 if isinstance(group, And) else every) for part in group.operands]
+        found = 0
+        for n, part in enumerate(group.operands):
+            own = reduce(and_, giving_way[:n] + giving_way[n + 1 :], deciding)
+            found += count(part, own) if isinstance(part, And | Or) else not own & ~giving_way[n]
+        return found
+
+    return count(feed, every) if isinstance(feed, And | Or) else 0
 
 
 def opposite(contact: Expression) -> Expression:
@@ -127,6 +192,14 @@ def with_every_edit(plant: Plant, spots: list[Spot]) -> Plant:
         part = And((_at(plant, address), Not(cut(number, spot.place))))
         plant = put(plant, address, Or((part, bridge(number, spot.place))))
     return plant
+
+
+def with_its_edits(edited: Plant, spot: Spot) -> Expression:
+    """The spot, in the plant `with_every_edit`, where each group around it has been wrapped too."""
+    address = spot.feed
+    for start in range(0, len(spot.address), 2):
+        address = (*address, "operands", 0, "operands", 0, *spot.address[start : start + 2])
+    return _at(edited, address)
 
 
 def _at(plant: Plant, address: Address) -> Expression:
