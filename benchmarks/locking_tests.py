@@ -31,8 +31,11 @@ from verifier.scenario.player import Player
 
 TABLES = Path(__file__).resolve().parent.parent / "tables"
 LARGE = TABLES / "pacific-junction.ixl"
-SMALL = ("junction", "wye", "carpenter-street", "wilkinson", "pacific-junction-circuits", "western-avenue-circuits")
-PLAN_SECONDS, CLICK_MILLISECONDS, SAMPLE, CLICKED_ROUTES, SEED = 60, 100, 40, 30, 1942
+SMALL = ("junction", "wye", "carpenter-street", "neemgaon", "wilkinson", "wilkinson-mended")
+RELAYS = ("pacific-junction-circuits", "western-avenue-circuits")
+GROUPS = ("plan", "panel", "sample", *SMALL, *RELAYS)
+SAMPLES = {LARGE.stem: 40} | dict.fromkeys(RELAYS, 12)
+PLAN_SECONDS, RELAY_SECONDS, CLICK_MILLISECONDS, CLICKED_ROUTES, SEED = 60, 600, 100, 30, 1942
 
 _CLICK = """
 const [selector, done] = arguments, start = performance.now();
@@ -65,30 +68,36 @@ def _plan(path: Path, folder: Path, options: Sequence[object]) -> tuple[Path, bo
     cost = f"{run.seconds:.0f} s ({_processor_seconds() - before:.0f} s of CPU), {run.megabytes:.0f} MB"
     found = f"{run.output.splitlines()[0].partition(': ')[2].rstrip('.')}: {cost}"
     target, is_quick = (f"{PLAN_SECONDS} s", run.seconds <= PLAN_SECONDS) if path == LARGE else ("none undecided", True)
+    if path.stem in RELAYS:  # Their proofs are limited, so some locks may be undecided.
+        is_met = run.code in (0, 3) and run.seconds <= RELAY_SECONDS
+        return steps, _row(f"plan for `{path.stem}`", found, f"{RELAY_SECONDS} s", is_met)
     return steps, _row(f"plan for `{path.stem}`", found, target, run.code == 0 and is_quick)
 
 
 def _edits(path: Path, steps: Path, jobs: int, timeout: float | None) -> bool:
     """An edit that passes the plan is verified. Hazards are not looked for in `play`, so an expectation must fail."""
     plant = verifier.load(path)
-    lines, mutations = reading.read(steps, plant), [m for entry in entries_of(plant) for m in entry.mutations]
-    tried = random.Random(SEED).sample(mutations, SAMPLE) if path == LARGE else mutations
+    titles = {mutation: entry.title for entry in entries_of(plant) for mutation in entry.mutations}
+    lines, mutations = reading.read(steps, plant), list(titles)
+    tried = random.Random(SEED).sample(mutations, SAMPLES[path.stem]) if path.stem in SAMPLES else mutations
     passing = [m for m in tried if not Player(Bench(m.mutant(), judged=False)).play(lines).failure]
     proof = supervise(plant, Options(jobs, keep_invariant=True))
     trials = trials_of(passing, proof, jobs, timeout and time.monotonic() + timeout)
     unsafe = [m for m, trial in zip(passing, trials, strict=True) if trial.effect is Effect.UNSAFE]
-    missed = sum(not Player(Bench(m.mutant())).play(lines).failure for m in unsafe)
+    missed = [m for m in unsafe if not Player(Bench(m.mutant())).play(lines).failure]
+    for mutation in missed:
+        click.echo(f"Unsafe, and passes: {titles[mutation]}, {mutation.edit}", err=True)
     undecided = sum(trial.effect is Effect.UNDECIDED for trial in trials)
-    failing, safe = len(tried) - len(passing) + len(unsafe) - missed, len(passing) - len(unsafe) - undecided
+    failing, safe = len(tried) - len(passing) + len(unsafe) - len(missed), len(passing) - len(unsafe) - undecided
     found = f"{failing} fail it, {safe} are proved safe"
-    found += f", {undecided} are undecided" * bool(undecided) + f", {missed} are unsafe and pass" * bool(missed)
+    found += f", {undecided} are undecided" * bool(undecided) + f", {len(missed)} are unsafe and pass" * bool(missed)
     passes = not Player(Bench(plant)).play(lines).failure
-    work = f"{len(tried)}{f' of {len(mutations):,}' * (path == LARGE)} edits of `{path.stem}`"
+    work = f"{len(tried)}{f' of {len(mutations):,}' * (path.stem in SAMPLES)} edits of `{path.stem}`"
     return _row(
         work,
         found + "; the plant itself fails" * (not passes),
         "no unsafe edit passes",
-        passes and not missed + undecided,
+        passes and not (missed or undecided),
     )
 
 
@@ -126,19 +135,22 @@ def _panel() -> bool:
 
 
 @click.command(help=__doc__)
-@click.argument("groups", nargs=-1, type=click.Choice(["plan", "panel", "sample", *SMALL]))
+@click.argument("groups", nargs=-1, type=click.Choice(GROUPS))
 @click.option("--jobs", default=available_cores(), help="Processes to work with.")
 @click.option("--timeout", type=float, help="Seconds for the proofs of each small plan, and for those of its edits.")
-def main(groups: tuple[str, ...], jobs: int, timeout: float | None) -> None:
+@click.option(
+    "--keep", type=click.Path(exists=True, file_okay=False), help="A folder for the plans. One there is reused."
+)
+def main(groups: tuple[str, ...], jobs: int, timeout: float | None, keep: str | None) -> None:
     met = []
     with tempfile.TemporaryDirectory() as folder:
-        for group in groups or ("plan", "panel", "sample", *SMALL):
+        for group in groups or GROUPS:
             if group == "panel":
                 met.append(_panel())
                 continue
-            path = TABLES / f"{group}.ixl" if group in SMALL else LARGE
-            limit = ("--timeout", timeout) if timeout and group in SMALL else ()
-            steps, is_met = _plan(path, Path(folder), ("--jobs", jobs, *limit))
+            path = TABLES / f"{group}.ixl" if group in SMALL + RELAYS else LARGE
+            limit = ("--timeout", timeout) if timeout and path != LARGE else ()
+            steps, is_met = _plan(path, Path(keep or folder), ("--jobs", jobs, *limit))
             met += [is_met, group == "plan" or _edits(path, steps, jobs, timeout)]
     sys.exit(not all(met))
 

@@ -18,7 +18,7 @@ from verifier.scenario import reading
 from verifier.scenario.bench import Bench
 from verifier.scenario.player import Player
 from verifier.scenario.steps import Answer, Verb
-from verifier.testplan import as_steps
+from verifier.testplan import as_steps, judging
 from verifier.testplan.changes import called_for
 from verifier.testplan.isolation import Isolator
 from verifier.testplan.locks import Rule
@@ -29,6 +29,7 @@ from verifier.testplan.search import locks_of, search
 EDITS = ROOT / "tests" / "edits"
 EVERY_COLUMN = re.search(r"```ixl\n(.*?)```", (ROOT / "docs" / "routes.md").read_text(encoding="utf-8"), re.S)[1]
 DELAYED = edited(JUNCTION, "routes\n", "loss of shunt 5 s\nrelease delay 5 s\nemergency lever E\nroutes\n")
+CLAIM_ALONE = 'lever K positions N R\nrelay A = K:R\nrelay B = A and K:R\ninvariant "A needs K": A -> K:R\n'
 SMALL = {
     "every column": EVERY_COLUMN,
     "delay and emergency lever": DELAYED,
@@ -114,8 +115,7 @@ def test_each_test_of_a_frame_has_its_converse(write, text):
 
 
 def test_a_fault_that_shows_only_as_a_hazard_is_named_on_the_sheet(write):
-    text = 'lever K positions N R\nrelay A = K:R\nrelay B = A and K:R\ninvariant "A needs K": A -> K:R\n'
-    (step,) = planned(verifier.load(write(text)))[1].steps
+    (step,) = planned(verifier.load(write(CLAIM_ALONE)))[1].steps
     assert result(step) == 'It must never be that "A needs K" does not hold'
 
 
@@ -164,6 +164,35 @@ def test_locks_that_there_was_no_time_for_are_undecided():
     proof, whole, _ = of_table("junction")
     plan = plan_for(whole.plant, proof, deadline=time.monotonic() - 1)
     assert len([lock for lock in plan.untested if lock.undecided]) == plan.locks - 1
+
+
+def _judged(plant, **options):
+    """Every edit of the plant, as the plan would judge it if no test showed it."""
+    *_, proof = examine(plant, Options(keep_invariant=True))
+    mutations = [m for entry in entries_of(plant) for m in entry.mutations]
+    return proof, mutations, judging.judged(plant, [m.mutant for m in mutations], proof, 1, None, None, **options)
+
+
+def test_what_is_judged_without_a_proof_of_its_own_agrees_with_that_proof(write, monkeypatch):
+    monkeypatch.setattr(judging, "_MOST_LEMMAS", -1)
+    proof, mutations, trials = _judged(verifier.load(write(circuits.BLOCK)))
+    verified = mutation.trials_of(mutations, proof, 1, None)
+    is_unsafe = [[trial.effect is mutation.Effect.UNSAFE for trial in some] for some in (trials, verified)]
+    assert is_unsafe[0] == is_unsafe[1]
+    assert {mutation.Effect.UNSAFE, mutation.Effect.HARMLESS} <= {trial.effect for trial in trials}
+
+
+@pytest.mark.parametrize("thorough", [False, True])
+def test_a_fault_that_the_limited_search_leaves_is_undecided_unless_the_plan_is_thorough(write, monkeypatch, thorough):
+    monkeypatch.setattr(judging, "_MOST_LEMMAS", -1)
+    monkeypatch.setattr("verifier.testplan.pool._MOST_STEPS", 0)
+    plant = verifier.load(write(CLAIM_ALONE))
+    *_, proof = examine(plant, Options(keep_invariant=True))
+    plan = plan_for(plant, proof, thorough=thorough)
+    doubts = [lock.why for lock in plan.untested if lock.undecided]
+    assert (bool(doubts), any(step.hazard for step in plan.steps)) == (not thorough, thorough)
+    assert all(why.startswith("no test was found") and "--thorough" in why for why in doubts)
+    assert "no test was found for" in plan.summary and "cannot be isolated" not in plan.summary
 
 
 def test_spawned_workers_find_the_same_tests(write, monkeypatch):

@@ -49,10 +49,17 @@ def _known_suffixes(_: click.Context, __: click.Parameter, paths: tuple[Path, ..
 )
 @click.option("--since", metavar="GIT_REF", help="Only the tests that the changes since this commit call for.")
 @click.option("--force", is_flag=True, help="Replace a workbook that dogchart did not write, or that has been edited.")
+@click.option("--thorough", is_flag=True, help="Verify every fault that no test shows. Large circuits take far longer.")
 @timeout_option
 @jobs_option
 def test_plan(
-    path: Path, outputs: tuple[Path, ...], since: str | None, force: bool, timeout: float | None, jobs: int | None
+    path: Path,
+    outputs: tuple[Path, ...],
+    since: str | None,
+    force: bool,
+    thorough: bool,
+    timeout: float | None,
+    jobs: int | None,
 ) -> Exit:
     """Writes the locking tests of a proved plant.
 
@@ -82,7 +89,9 @@ def test_plan(
         left = None if deadline is None else deadline - time.monotonic()
         proof = supervise(plant, Options(jobs, keep_invariant=True), left, progress)
         is_proved = proof.verdict is Verdict.PROVED
-        plan = is_proved and plan_for(plant, proof, since=earlier, jobs=jobs, deadline=deadline, progress=progress)
+        plan = is_proved and plan_for(
+            plant, proof, since=earlier, jobs=jobs, deadline=deadline, progress=progress, thorough=thorough
+        )
     if not plan:
         terminal.show(text.lines(proof))
         click.echo("No plan was written, since the plant is not proved as it stands.", err=True)

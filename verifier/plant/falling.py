@@ -62,7 +62,11 @@ class _Foresight:
             case And(operands) | Or(operands):
                 needs_all = isinstance(expression, And) == value
                 unit, zero = (ALWAYS, NEVER) if needs_all else (NEVER, ALWAYS)
-                parts = tuple(part for part in (self.must(o, value, depth) for o in operands) if part != unit)
+                parts: tuple[Expression, ...] = ()
+                for part in (self.must(operand, value, depth) for operand in operands):
+                    if part == zero and not self.waits:  # With no delays to note, the rest need not be looked at.
+                        return zero
+                    parts += () if part == unit else (part,)
                 return zero if zero in parts else And(parts) if needs_all else Or(parts)
             case Atom():
                 return self._contact(expression, value, depth)

@@ -11,6 +11,7 @@ from verifier.plant.place import listing
 from verifier.plant.plant import Plant
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
+from verifier.scenario.recall import Recall
 from verifier.scenario.requests import request
 from verifier.scenario.steps import Act, Expect, Verb, wait
 from verifier.simulator import timers
@@ -70,6 +71,8 @@ class Bench:
         self.plant, self.judged = plant, judged
         self.simulator = Simulator(plant)
         self.logic = self.simulator.logic
+        if isinstance(self.logic, CircuitLogic):
+            self.logic.new_room = Recall(self.logic).room
         self._occupied_times = timers.occupied_times(self.logic)
 
     @cached_property

@@ -52,6 +52,11 @@ def lines_of(plant: Plant, events: Sequence[Event]) -> list[Do] | None:
     return None
 
 
+def plainly(plant: Plant, events: Sequence[Event]) -> list[Do]:
+    """The same handling by the clock and with no haste. It is not played, so it need not end in a hazard."""
+    return [replace(line, meanwhile=False) for line in _retold(Bench(plant, judged=False), events, True)]
+
+
 def _retold(bench: Bench, events: Sequence[Event], by_the_clock: bool) -> Iterator[Do]:
     moment = bench.switched_on
     for event in events:

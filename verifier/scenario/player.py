@@ -1,16 +1,17 @@
 """Plays a scenario. Relays may move in any order, so it keeps every moment that the plant may be in."""
 
-from collections import deque
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
+from collections import Counter, deque
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from verifier.plant.circuits import Circuit
 from verifier.plant.events import Event
+from verifier.plant.layout import grouped
 from verifier.plant.place import called
 from verifier.scenario.bench import AT_REST, Bench, Moment, Refusal
 from verifier.scenario.steps import Act, Answer, Do, Expect, Line, Title, Verb
+from verifier.simulator.circuits.room import with_rack
 
 MOST_MOMENTS = 500
 """Every order of the plant's answer to one act is followed, unless they pass through more moments than this."""
@@ -160,19 +161,40 @@ class Player:
 
     def _buzzing(self, onward: dict[Moment, list[Moment]]) -> list[Moment]:
         """Where relays can go round in a circle, the simulator is asked whether they can do so for ever."""
-        try:
-            TopologicalSorter(onward).prepare()
-        except CycleError:
-            marks = ((m, e) for m in onward for e in self.bench.logic.events(m.state) if e.kind is Circuit.MARK)
-            found = list(dict.fromkeys(filter(None, (self.bench.happen(moment, mark) for moment, mark in marks))))
-            seen = set(found)
-            for moment in found:
-                if moment.hazard:
-                    return [moment]
-                fresh = [after for _, after in self.bench.answers(moment) if after.hazard or after not in seen]
-                seen.update(fresh)
-                found += fresh if len(seen) < 10 * MOST_MOMENTS else []
+        if not _circling(onward):
+            return []
+        bench, logic = self.bench, self.bench.logic
+        circle = _circling({m: [after for e, after in self._next(m) if logic.is_internal(e)] for m in onward})
+        marks = ((m, e) for m in circle for e in logic.events(m.state) if e.kind is Circuit.MARK)
+        found = list(dict.fromkeys(filter(None, (bench.happen(moment, mark) for moment, mark in marks))))
+        seen = set(found)
+        for moment in found:
+            if moment.hazard:
+                return [moment]
+            ahead = (after for _, after in bench.answers(moment))
+            fresh = [m for m in ahead if m.hazard or (m not in seen and _unmarked(m) in circle)]
+            seen.update(fresh)
+            found += fresh if len(seen) < 10 * MOST_MOMENTS else []
         return []
+
+
+def _circling(onward: Mapping[Moment, Sequence[Moment]]) -> dict[Moment, None]:
+    """The moments that lie on a circle, or between two."""
+    left = dict.fromkeys(onward)
+    backward = grouped((after, moment) for moment, own in onward.items() for after in own)
+    for links in (onward, backward):
+        ways_in = Counter(other for moment in left for other in links.get(moment, ()))
+        queue = [moment for moment in left if not ways_in[moment]]
+        for moment in queue:
+            del left[moment]
+            for other in links.get(moment, ()):
+                ways_in[other] -= 1
+                queue += [other] if other in left and not ways_in[other] else []
+    return left
+
+
+def _unmarked(moment: Moment) -> Moment:
+    return replace(moment, state=with_rack(moment.state, marks=frozenset()))
 
 
 def _expects(line: Line) -> bool:

@@ -72,4 +72,4 @@ def _row(step: Step) -> Markup:
 def _untested(plan: Plan) -> Content:
     rows = [tag("tr", (tag("td", text) for text in (on_paper(x.title), x.place.row, x.why))) for x in plan.untested]
     head = tag("thead", tag("tr", (tag("th", text) for text in ("Lock", "Written at", "Why"))))
-    return [tag("h2", "Locks that no test isolates"), tag("table", head, rows, kind="untested")] if rows else None
+    return [tag("h2", "Locks with no test"), tag("table", head, rows, kind="untested")] if rows else None

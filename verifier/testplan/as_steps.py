@@ -23,5 +23,5 @@ def _lines(plan: Plan) -> Iterator[Line | str]:
             yield from (Title(title), *pending, "")
             pending = []
     yield from pending
-    yield from [comment("No test isolates these locks:")] if plan.untested else []
+    yield from [comment("These locks have no test:")] if plan.untested else []
     yield from (comment(f"  {left.title} ({left.place.row}): {left.why}") for left in plan.untested)

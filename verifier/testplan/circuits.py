@@ -1,8 +1,8 @@
 """The contacts and timers of relay circuits, and how each is tried.
 
-Circuits have no rows to say what a contact is for, so the plant is toured. An act is followed up only if it brings two
-contacts of one circuit into a state in which they have not been together (the novelty test of width-based search),
-or, when no such act is left, a whole circuit into a new state.
+Circuits have no rows to say what a contact is for, so the plant is toured. An act is followed up only if it brings
+something into a state in which it has not been (the novelty test of width-based search): first one contact or
+indication, then two of one circuit together, and then a whole circuit. What a circuit feeds counts as part of it.
 A contact is then tried wherever its fault would have changed what its circuit feeds.
 """
 
@@ -21,6 +21,7 @@ from verifier.plant.layout import Lie, grouped
 from verifier.plant.plant import Plant
 from verifier.scenario.bench import Moment
 from verifier.scenario.names import Names
+from verifier.scenario.requests import position_of
 from verifier.scenario.steps import Act, Verb, wait
 from verifier.simulator.circuits.current import flows
 from verifier.simulator.circuits.logic import CircuitLogic
@@ -78,6 +79,14 @@ def _atoms(circuit: Drawing | Expression) -> list[Atom]:
     return list(atoms(circuit))
 
 
+def _worked(plant: Plant, address: Address) -> list[Atom]:
+    """A polar relay or a switch stays as it was left, so whether its feed matters depends on how it stands."""
+    part = _part_at(plant, address[:3])
+    if address[1] == "polars":
+        return [Atom(Fact.POSITION, part.name, part.place, part.positions[0])]
+    return [Atom(Fact.NORMAL, part.setting.switch, part.place)] if address[1] == "switches" else []
+
+
 def _fed(circuit: Drawing | Expression, room: Room) -> object:
     """A mesh has too many paths to trace, so there any contact that differs is taken to tell."""
     value = room.value
@@ -94,10 +103,17 @@ class CircuitLocks:
         self.bench, self.names = _Watched(plant, judged=False), Names(plant)
         self.entries = entries_of(plant)
         addresses = dict.fromkeys(_circuit_of(entry.address) for entry in self.entries)
-        within = {address: dict.fromkeys(_atoms(_part_at(plant, address))) for address in addresses}
+        within = {
+            address: dict.fromkeys([*_atoms(_part_at(plant, address)), *_worked(plant, address)])
+            for address in addresses
+        }
         self._bit = {atom: 1 << n for n, atom in enumerate(dict.fromkeys(a for own in within.values() for a in own))}
         self._bits = {address: [self._bit[atom] for atom in own] for address, own in within.items()}
+        relays = {*circuits.relay, *circuits.polar}
+        self._of_relay = {a.name: bit for a, bit in self._bit.items() if a.fact is Fact.UP and a.name in relays}
+        self._others = {a: bit for a, bit in self._bit.items() if self._of_relay.get(a.name) != bit}
         self._state_with: dict[int, State] = {}
+        self._last_alike: dict[Address, dict[tuple[int, ...], tuple[_Visit, ...]]] = {}
 
     def locks(self) -> Iterator[Lock]:
         yield from map(self._of_contact, self.entries)
@@ -124,7 +140,9 @@ class CircuitLocks:
     def _moves(self, moment: Moment) -> Iterator[Acts]:
         """A button is pressed and let go, or else held."""
         names, state = self.names, moment.state
-        yield from ((Verb.PUT(lever, p),) for lever, positions in names.positions.items() for p in positions)
+        standing = {(lever, position_of(self.bench.logic, state, lever)) for lever in names.positions}
+        places = ((lever, position) for lever, positions in names.positions.items() for position in positions)
+        yield from ((Verb.PUT(*place),) for place in places if place not in standing)
         for verb in (Verb.PUSH, Verb.PULL):
             yield from ((verb(name), Verb.RELEASE(name)) for name in names.taken_by(verb))
         yield from ((Verb.WIND(name),) for name in names.taken_by(Verb.WIND))
@@ -143,8 +161,8 @@ class CircuitLocks:
     def _visit(self, acts: Acts, before: Moment, move: Acts, moment: Moment) -> _Visit:
         closed = []
         for state in self.bench.passed or ():
-            room = self._room(state)
-            closed.append(sum(bit for atom, bit in self._bit.items() if room.value(atom)))
+            room, up = self._room(state), sum(self._of_relay.get(name, 0) for name in state.logic.up)
+            closed.append(up + sum(bit for atom, bit in self._others.items() if room.value(atom)))
             self._state_with.setdefault(closed[-1], state)
         return _Visit(acts + move, before, move, moment, tuple(dict.fromkeys(closed)))
 
@@ -175,9 +193,10 @@ class CircuitLocks:
             yield from ((visit, move) for move in self._moves(visit.moment))
 
     def _features(self, visit: _Visit, pairs: Iterable[int]) -> Iterator[Iterable[object]]:
-        """What may be new in a state: pairs first, and then whole circuits."""
+        """What may be new in a state: single things first, then pairs, and then whole circuits."""
         closed, moment = visit.closed[-1], visit.moment
         seen = [*sorted(self.bench.view(moment).items()), *(timer.event for timer, _ in moment.clock)]
+        yield [*((bit, closed & bit) for bit in self._bit.values()), *seen]
         yield [*((pair, closed & pair) for pair in pairs), *combinations_with_replacement(seen, 2), *moment.obstructed]
         yield ((address, closed & sum(bits)) for address, bits in self._bits.items())
 
@@ -194,10 +213,15 @@ class CircuitLocks:
             return tells[closed & mask]
 
         # Of the visits that take the circuit through the same states, one is enough.
-        alike = grouped((tuple(c & mask for c in v.closed), v) for v in self.tour if any(map(differs, v.closed)))
-        return self._following(
-            [visit for rank in range(2) for some in alike.values() for visit in some[rank:][:1]], faulty
-        )
+        alike = [some for some in self._alike(address).values() if any(map(differs, some[0].closed))]
+        return self._following([visit for rank in range(2) for some in alike for visit in some[rank:][:1]], faulty)
+
+    def _alike(self, address: Address) -> dict[tuple[int, ...], tuple[_Visit, ...]]:
+        """The contacts of one circuit are tried one after another, so the last answer is kept."""
+        if address not in self._last_alike:
+            mask = sum(self._bits[address])
+            self._last_alike = {address: grouped((tuple(c & mask for c in v.closed), v) for v in self.tour)}
+        return self._last_alike[address]
 
     def _timer(self, name: str, faulty: Rehearsal) -> Iterator[Trial]:
         nearly = (

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from verifier.plant.events import Event
 from verifier.plant.plant import Plant
 from verifier.scenario.bench import Moment, Refusal, differing
+from verifier.scenario.counterexamples import lines_of, plainly
 from verifier.scenario.names import Names
 from verifier.scenario.player import Player
 from verifier.scenario.steps import Act, Answer, Do, Expect, Line, Verb
@@ -141,8 +143,20 @@ class Isolator:
         return False
 
     def from_counterexample(
-        self, lines: Sequence[Do], faulty: Rehearsal, rule: Rule, title: str, hazard: str
+        self, events: Sequence[Event], faulty: Rehearsal, rule: Rule, title: str, hazard: str
     ) -> Test | None:
+        """Every order of the copy's relays is played only if its plain wording shows nothing."""
+        if test := self._from_steps(plain := plainly(faulty.plant, events), faulty, rule, title):
+            return test
+        if (lines := lines_of(faulty.plant, events)) is None:
+            return None
+        if lines != plain and (test := self._from_steps(lines, faulty, rule, title)):
+            return test
+        *setup, move = lines or [Do(Verb.RESTORE())]  # It takes a race or a quick hand, and shows only as a hazard.
+        is_sound = not self.player.play(lines).trail.moment.hazard
+        return Test(tuple(setup), move, (), ((rule, title),), hazard=hazard) if is_sound else None
+
+    def _from_steps(self, lines: Sequence[Do], faulty: Rehearsal, rule: Rule, title: str) -> Test | None:
         """With shunts in place of its trains if that will do, and with no step that can be left out."""
         for acts in (list(_with_shunts(faulty, lines)), [line.act for line in lines]):
             if found := self._shown_by(acts, faulty):
@@ -151,9 +165,7 @@ class Isolator:
                     found = self._shown_by(fewer, faulty) or found
                 if test := self.test(found, rule, title):
                     return test
-        *setup, move = lines or [Do(Verb.RESTORE())]  # It takes a race or a quick hand, and shows only as a hazard.
-        is_sound = not self.player.play(lines).trail.moment.hazard
-        return Test(tuple(setup), move, (), ((rule, title),), hazard=hazard) if is_sound else None
+        return None
 
     def _shown_by(self, acts: Sequence[Act], faulty: Rehearsal) -> Difference | None:
         path: list[Played] = []

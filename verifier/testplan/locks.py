@@ -92,12 +92,16 @@ class Test:
 
 
 class Untested(NamedTuple):
-    """A lock that no test isolates. It is `undecided` if the plant may yet be unsafe with a fault in it."""
+    """A lock with no test. It is `undecided` if the plant may yet be unsafe with a fault in it.
+
+    It is `covered` if other locking was seen to forbid the same moves. Otherwise a test may exist.
+    """
 
     title: str
     place: Place
     why: str
     undecided: bool = False
+    covered: bool = False
 
 
 def just_short_of(seconds: float) -> float:

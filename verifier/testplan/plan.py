@@ -50,8 +50,10 @@ class Plan:
         tests = sum(step.role is Role.TEST for step in self.steps)
         scope = f" that the changes since {self.since} call for" if self.since else ""
         doubts = sum(lock.undecided for lock in self.untested)
-        left = f"; {len(self.untested) - doubts:,} of those cannot be isolated" * (len(self.untested) > doubts)
-        left += f"; {doubts:,} undecided" * bool(doubts)
+        covered = sum(lock.covered and not lock.undecided for lock in self.untested)
+        left = f"; {covered:,} of those cannot be isolated" * bool(covered)
+        left += f"; no test was found for {len(self.untested) - covered:,}" * (len(self.untested) > covered)
+        left += f", {doubts:,} of them undecided" * bool(doubts)
         size = f"{_count(tests, 'test')} in {_count(len(self.steps), 'step')}"
         return f"{size}, for {_count(self.locks, 'lock')}{scope}{left}"
 
@@ -68,12 +70,16 @@ def plan_for(
     jobs: int = 1,
     deadline: float | None = None,
     progress: Callable[[str], None] | None = None,
+    thorough: bool = False,
 ) -> Plan:
-    """`proof` is the report that the plant is proved. `since` is a commit, with the plant as it was then."""
+    """`proof` is the report that the plant is proved. `since` is a commit, with the plant as it was then.
+
+    If it is to be `thorough`, every fault that no test shows is verified, however long that takes.
+    """
     sources, locks, isolator = sources_of(plant), locks_of(plant), Isolator(plant)
     if since and since[1]:
         locks = called_for(locks, since[1], plant)
-    tests, untested = search(isolator, locks, proof, jobs, deadline, progress)
+    tests, untested = search(isolator, locks, proof, jobs, deadline, progress, thorough=thorough)
     if progress:
         progress("putting the tests in order")
     return Plan(plant, sources, in_order(isolator, tests), len(locks), untested, since[0] if since else None)

@@ -6,16 +6,15 @@ from dataclasses import dataclass, field
 
 from verifier.analysis import mutation
 from verifier.analysis.mutation import Effect
-from verifier.analysis.mutation_entries import Edit, Mutation
 from verifier.engine.workers import spread
 from verifier.plant.place import listing
 from verifier.plant.plant import Plant
 from verifier.results import Report
-from verifier.scenario.counterexamples import lines_of
 from verifier.testplan.circuits import CircuitLocks
 from verifier.testplan.classing import classed
 from verifier.testplan.frames import FrameLocks
 from verifier.testplan.isolation import Isolator
+from verifier.testplan.judging import judged
 from verifier.testplan.locks import Lock, Rule, Test, Untested
 from verifier.testplan.rehearsal import Rehearsal
 from verifier.testplan.tables import TableLocks
@@ -51,6 +50,8 @@ def search(
     jobs: int,
     deadline: float | None,
     progress: Callable[[str], None] | None,
+    *,
+    thorough: bool = False,
 ) -> tuple[list[Test], list[Untested]]:
     """The deadline is on the monotonic clock. The locks that are left by then are undecided."""
     if progress:
@@ -59,10 +60,9 @@ def search(
     batches = [range(at, min(at + _BATCH, len(locks))) for at in range(1, len(locks), _BATCH)]
     found += (one for batch in spread(_Batches(isolator, locks, deadline), batches, jobs) for one in batch)
     due = [(lock, one, number) for lock, one in zip(locks, found, strict=True) for number in _for_prover(lock, one)]
-    mutations = [Mutation(Edit.REMOVED, lock.faults[number]) for lock, _, number in due]
-    for (lock, one, number), trial in zip(
-        due, mutation.trials_of(mutations, proof, jobs, deadline, progress), strict=True
-    ):
+    faults = [lock.faults[number] for lock, _, number in due]
+    trials = judged(isolator.bench.plant, faults, proof, jobs, deadline, progress, thorough=thorough)
+    for (lock, one, number), trial in zip(due, trials, strict=True):
         _heed(isolator, lock, one, number, trial)
     tests = [test for one in found for test in one.tests]
     tests = [classed(isolator.bench, test) for test in tests] if isolator.bench.plant.circuits else tests
@@ -116,8 +116,8 @@ def _for_prover(lock: Lock, found: _Found) -> list[int]:
 def _heed(isolator: Isolator, lock: Lock, found: _Found, number: int, trial: mutation.Trial) -> None:
     if trial.effect is Effect.UNSAFE:
         faulty = Rehearsal(lock.faults[number](), judged=False)
-        lines, rule = lines_of(faulty.plant, trial.events), lock.aims[0].rule if lock.aims else Rule.OTHER
-        if lines is None or not (test := isolator.from_counterexample(lines, faulty, rule, lock.title, trial.message)):
+        rule = lock.aims[0].rule if lock.aims else Rule.OTHER
+        if not (test := isolator.from_counterexample(trial.events, faulty, rule, lock.title, trial.message)):
             found.doubt = f"with a fault in it {trial.message}, but no steps were found that show it"
             return
         found.tests.append(test)
@@ -138,8 +138,6 @@ def _untested(lock: Lock, found: _Found) -> Iterator[Untested]:
     if 0 not in found.open and not found.doubt:
         return
     others = list(dict.fromkeys(found.others))[:_MOST_NAMED] if 0 in found.open else []
-    seen = (
-        f"other locking forbids the same moves ({listing(others)})" if others else "no set-up was found that shows it"
-    )
+    seen = f"other locking forbids the same moves ({listing(others)})" if others else "no test was found"
     why = [seen if 0 in found.open else "its absence is tested", found.why, found.doubt]
-    yield Untested(lock.title, lock.place, "; ".join(filter(None, why)), bool(found.doubt))
+    yield Untested(lock.title, lock.place, "; ".join(filter(None, why)), bool(found.doubt), bool(others))

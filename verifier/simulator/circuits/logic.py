@@ -1,6 +1,6 @@
 """Relay circuits as the interlocking, one event at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from verifier.plant.circuits import Circuit, Circuits, ControlKind, Pace
@@ -37,7 +37,8 @@ class CircuitLogic(Logic):
         self.watched = Loops(self.network)
         self.routes = plant.table.route if plant.table else {}
         self.falls = falls(plant, self.network)
-        self.room = lru_cache(maxsize=256)(lambda state: Room(self.network, state, self.falls))
+        self.new_room: Callable[[State], Room] = lambda state: Room(self.network, state, self.falls)
+        self.room = lru_cache(maxsize=256)(lambda state: self.new_room(state))
         self._prompt = lru_cache(maxsize=256)(self._next_by_itself)
         self.clock = Clock(self, self.room, comparisons(plant, self.network))
 

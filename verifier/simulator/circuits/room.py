@@ -64,7 +64,10 @@ class Room:
         self._positions: dict[str, str] = dict(self.rack.positions)
         self._live: dict[tuple[Family, str], bool] = {}
         for (item,) in network.instants:
-            self._live[item] = item != self.rack.broken and any(map(self.value, network.feeds[item]))
+            self._live[item] = self._is_live(item)
+
+    def _is_live(self, item: Item) -> bool:
+        return item != self.rack.broken and any(map(self.value, self.network.feeds[item]))
 
     def position(self, control: str) -> str:
         return self._positions.get(control, self.circuits.control[control].rest)
