@@ -25,6 +25,7 @@ from verifier.analysis.supervision import supervise
 from verifier.engine.workers import available_cores
 from verifier.panel.server import PanelServer
 from verifier.panel.session import Session
+from verifier.plant.checks import check
 from verifier.scenario import reading
 from verifier.scenario.bench import Bench
 from verifier.scenario.player import Player
@@ -81,6 +82,8 @@ def _edits(path: Path, steps: Path, jobs: int, timeout: float | None) -> bool:
     lines, mutations = reading.read(steps, plant), list(titles)
     tried = random.Random(SEED).sample(mutations, SAMPLES[path.stem]) if path.stem in SAMPLES else mutations
     passing = [m for m in tried if not Player(Bench(m.mutant(), judged=False)).play(lines).failure]
+    refused = [m for m in passing if not plant.circuits and check(m.mutant())]  # `play` takes these for bad input.
+    passing = [m for m in passing if m not in refused]
     proof = supervise(plant, Options(jobs, keep_invariant=True))
     trials = trials_of(passing, proof, jobs, timeout and time.monotonic() + timeout)
     unsafe = [m for m, trial in zip(passing, trials, strict=True) if trial.effect is Effect.UNSAFE]
@@ -88,8 +91,11 @@ def _edits(path: Path, steps: Path, jobs: int, timeout: float | None) -> bool:
     for mutation in missed:
         click.echo(f"Unsafe, and passes: {titles[mutation]}, {mutation.edit}", err=True)
     undecided = sum(trial.effect is Effect.UNDECIDED for trial in trials)
-    failing, safe = len(tried) - len(passing) + len(unsafe) - len(missed), len(passing) - len(unsafe) - undecided
-    found = f"{failing} fail it, {safe} are proved safe"
+    failing, safe = (
+        len(tried) - len(passing) - len(refused) + len(unsafe) - len(missed),
+        len(passing) - len(unsafe) - undecided,
+    )
+    found = f"{failing} fail it, {safe} are proved safe" + f", {len(refused)} cannot be read" * bool(refused)
     found += f", {undecided} are undecided" * bool(undecided) + f", {len(missed)} are unsafe and pass" * bool(missed)
     passes = not Player(Bench(plant)).play(lines).failure
     work = f"{len(tried)}{f' of {len(mutations):,}' * (path.stem in SAMPLES)} edits of `{path.stem}`"

@@ -195,6 +195,24 @@ def test_a_fault_that_the_limited_search_leaves_is_undecided_unless_the_plan_is_
     assert "no test was found for" in plan.summary and "cannot be isolated" not in plan.summary
 
 
+def test_the_plants_own_invariant_proves_no_copy_that_takes_a_race_to_show_unsafe(write):
+    text = (TABLES / "wilkinson-mended.ixl").read_text(encoding="utf-8")
+    plant = verifier.load(write(text))
+    *_, proof = examine(plant, Options(keep_invariant=True))
+    racy = verifier.load(write(edited(text, "M-stop  = not 3HR and ", "M-stop  = "), "racy.ixl"))
+    invariant = judging._Invariant(plant, proof)
+    assert invariant.proves(plant)
+    assert not invariant.proves(racy)
+
+
+def test_a_section_that_a_call_on_only_holds_leaves_no_doubt():
+    plant = verifier.load(TABLES / "neemgaon.ixl")
+    *_, proof = examine(plant, Options(keep_invariant=True))
+    locks = [lock for lock in locks_of(plant) if lock.title == "GT in `clear` of route SH6-G"]
+    _, (left,) = search(Isolator(plant), locks, proof, 1, None, None)
+    assert left.why.endswith("the plant is proved safe without it")
+
+
 def test_spawned_workers_find_the_same_tests(write, monkeypatch):
     plant = verifier.load(write(circuits.BLOCK))
     monkeypatch.setenv("DOGCHART_START_METHOD", "spawn")

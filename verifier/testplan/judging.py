@@ -15,7 +15,7 @@ from functools import partial
 from verifier.analysis.mutation import Effect, Trial, trials_of
 from verifier.analysis.mutation_entries import Edit, Mutation
 from verifier.engine.errors import GaveUpError
-from verifier.engine.induction import Houdini, not_excluded, survivors
+from verifier.engine.induction import Houdini, survivors
 from verifier.engine.workers import spread, stream
 from verifier.model.build import build
 from verifier.plant.plant import Plant
@@ -23,7 +23,8 @@ from verifier.plant.wiring import short_circuit
 from verifier.results import Report
 from verifier.scope import scope_of
 from verifier.symbolic import text
-from verifier.symbolic.system import Action
+from verifier.symbolic.system import Action, System
+from verifier.symbolic.terms import Term
 from verifier.testplan.pool import Pool
 
 Fault = Callable[[], Plant]
@@ -115,16 +116,15 @@ class _Invariant:
             return None
         system = build(faulty).system
         changed = tuple(action for action in system.actions if _effect(action) not in self._keeping)
-        houdini = Houdini(replace(system, actions=changed), self.lemmas)
-        next(houdini.rounds(), None)
-        if len(houdini.survivors()) < len(self.lemmas):
-            houdini = Houdini(system, houdini.survivors())
-            if self._is_falling(houdini) or any(self._is_falling(houdini) for _ in houdini.rounds()):
-                return None
-        return None if not_excluded(houdini.survivors(), system.hazards) else Trial(Effect.HARMLESS)
+        houdini = self._thinned(replace(system, actions=changed), self.lemmas)
+        if houdini and houdini.standing < len(self.lemmas):
+            houdini = self._thinned(system, houdini.survivors())
+        return Trial(Effect.HARMLESS) if houdini and not houdini.left_open() else None
 
-    def _is_falling(self, houdini: Houdini) -> bool:
-        return len(houdini.survivors()) < (1 - _MOST_LOST) * len(self.lemmas)
+    def _thinned(self, system: System, lemmas: Sequence[Term]) -> Houdini | None:
+        """With its rounds over; or None, as soon as too much has fallen."""
+        houdini, least = Houdini(system, lemmas), (1 - _MOST_LOST) * len(self.lemmas)
+        return None if any(houdini.standing < least for _ in houdini.rounds()) else houdini
 
 
 def _effect(action: Action) -> object:

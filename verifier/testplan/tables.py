@@ -89,6 +89,9 @@ class TableLocks:
             check = item if isinstance(item, Check) else Check(str(item))
             aims.append(_aim(Rule.SIGNAL, partial(self._control, route, check)))
             about.add(("section", check.section))
+            if field == Column.CLEAR and item in route.occupied:  # A row cannot list it under `occupied` alone.
+                clear, occupied = (tuple(s for s in cell if s != item) for cell in (route.clear, route.occupied))
+                faults = (altered(self.plant, entry.address[:3], replace(route, clear=clear, occupied=occupied)),)
         return Lock(entry.title, entry.place, faults, tuple(aims), frozenset(about), field == Column.CONFLICTS)
 
     def _control(self, route: Route, check: Check) -> Iterator[Trial]:
