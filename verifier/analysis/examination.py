@@ -10,7 +10,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from typing import cast
 
 from verifier.analysis.acceptances import line_for_goal
@@ -87,7 +87,7 @@ class _Examination:
         self.suspects = suspects_of(self.model)
         self.causes: list[Omission] = []
         self.invariant: list[Term] = []
-        self.left_open: Sequence[Target] = ()
+        self.left_open: Sequence[Target] = self.system.hazards
         self._untried = [suspect for suspect in self.suspects if options.stories and not suspect.covered]
         self._searched = 0
         self._shown: dict[Omission, Result] = {}
@@ -97,9 +97,7 @@ class _Examination:
         for derived in (False, True):
             yield from self._try_stories([s for s in self._unexplained() if s.derived == derived], _GLANCE)
         if not self.causes:
-            yield from self._prove(self.system.candidates)
-        if self.left_open and not self.causes and self.options.earlier_invariant:
-            yield from self._prove(self._candidates())
+            yield from self._try_lemmas()
         if self.left_open and not self.causes:
             yield from self._try_stories(self._untried, _LOOK)
         if self.left_open and not self.causes:
@@ -148,11 +146,21 @@ class _Examination:
             if states == _GLANCE and in_vain >= 2 * _FEW and not self.causes:
                 return
 
-    def _candidates(self) -> list[Term]:
-        stored = self.options.earlier_invariant
-        return [*self.system.candidates, *(_over(self.system.variables, text.parse(stored)) if stored else ())]
+    def _try_lemmas(self) -> Iterator[Update]:
+        """Most candidates for circuits are false, or hold only up to a hazard, so those are left to the fallback."""
+        if self.plant.circuits:
+            yield from self._prove(self._stored, patient=False) if self._stored or not self.left_open else ()
+            return
+        yield from self._prove(self.system.candidates)
+        if self.left_open and not self.causes and self._stored:
+            yield from self._prove([*self.system.candidates, *self._stored])
 
-    def _prove(self, candidates: Sequence[Term]) -> Iterator[Update]:
+    @cached_property
+    def _stored(self) -> list[Term]:
+        stored = self.options.earlier_invariant
+        return _over(self.system.variables, text.parse(stored)) if stored else []
+
+    def _prove(self, candidates: Sequence[Term], *, patient: bool = True) -> Iterator[Update]:
         """The one gate to a proof. It notes the hazards that the inductive candidates leave open."""
         houdini, hazards = Houdini(self.system, candidates, self.options.jobs), self.system.hazards
         for done, batches, breaking in houdini.rounds():
@@ -163,7 +171,7 @@ class _Examination:
             self.findings.in_the_way = self.findings.in_the_way or _in_the_way(self.plant, breaking)
             near = [s for s in self._untried if not named.isdisjoint((*s.routes, *s.switches, *s.sections))]
             yield from self._try_stories(near, _LOOK)
-            if self.causes:
+            if self.causes or not patient:
                 return
             yield self.findings.report()
         self.invariant = houdini.survivors()
@@ -181,7 +189,8 @@ class _Examination:
         learned: dict[str, tuple[Term, ...]] = {}
         violations: dict[str, Result] = {}
         causes: dict[str, Omission] = {}
-        outcomes = fallback.decide(self.system, self.invariant, left_open, self.options.jobs, self._limit())
+        system = replace(self.system, candidates=(*self.system.candidates, *self._stored))
+        outcomes = fallback.decide(system, self.invariant, left_open, self.options.jobs, self._limit())
         with closing(outcomes):
             for outcome in outcomes:
                 if isinstance(outcome, fallback.Unreachable):
@@ -198,8 +207,9 @@ class _Examination:
         findings.limit_reached = len(learned) + len(violations) < len(order)
         self.causes += dict.fromkeys(causes[group] for group in order if group in causes)
         if len(learned) == len(order):
-            # With every candidate again, so that a run that starts from this invariant ends with the same one.
-            yield from self._prove([*self._candidates(), *(t for group in order for t in learned[group])])
+            # With all that a later run would offer, so that one which starts from this invariant ends with the same.
+            offered = self.invariant if self.plant.circuits else system.candidates
+            yield from self._prove([*offered, *(lemma for group in order for lemma in learned[group])])
             if self.left_open:
                 raise DisagreementError("the fallback's invariant is not inductive")
 

@@ -63,8 +63,9 @@ def conjuncts_of(guards: Sequence[Term]) -> list[list[Term]]:
 class Claims:
     """The clauses of some lemmas, which go by their numbers."""
 
-    def __init__(self, lemmas: Sequence[Term]) -> None:
-        self.terms = lemmas
+    def __init__(self, lemmas: Sequence[Term], given: int = 0) -> None:
+        """So many of the first are known to be invariants, and give rise to no claim."""
+        self.terms, self._given = lemmas, given
         self.alive = set(range(len(lemmas)))
         """Only these count."""
         self.owners: dict[Clause, list[int]] = {}
@@ -90,10 +91,10 @@ class Claims:
         clauses = {index for term in above for index in self._within.get(term, ())}
         return {owner for index in clauses for owner in self._owners[index]} & self.alive
 
-    def of(self, action: Action, assumed: set[int]) -> Iterator[tuple[Clause, list[int]]]:
+    def of(self, action: Action, assumed: set[int] | None) -> Iterator[tuple[Clause, list[int]]]:
         """Each clause that must hold before the action, with the lemmas that it would break if it did not.
 
-        One that is a clause of a living lemma already is left out, and that lemma is noted as `assumed`.
+        Given `assumed`, one that is a clause of a living lemma already is left out, and that lemma is noted there.
         """
         falling = self._falling(action.losses)
         at_risk = sorted({index for term in falling for index in self._within.get(term, ())})
@@ -102,11 +103,11 @@ class Claims:
         images |= {variable.negation: value.negation for variable, value in action.updates.items()}
         alive = self.alive
         for index in at_risk:
-            if alive.isdisjoint(owners := self._owners[index]):
+            if alive.isdisjoint(owners := self._owners[index]) or owners[0] < self._given:
                 continue
             after = [images.get(t) or (_image(t, changed, images) if t in changed else t) for t in self._clauses[index]]
             if TRUE not in after and (claim := _clause(after)) is not None:
-                if known := alive.intersection(self._owners_of.get(frozenset(claim), ())):
+                if assumed is not None and (known := alive.intersection(self._owners_of.get(frozenset(claim), ()))):
                     assumed.update(known)
                 else:
                     yield claim, owners

@@ -7,18 +7,14 @@ from typing import NamedTuple
 
 from verifier.engine.gates import gates_of, split
 from verifier.symbolic.system import System, Target
-from verifier.symbolic.terms import FALSE, VAR, Term, all_of, literals, positive, substitute
+from verifier.symbolic.terms import FALSE, TRUE, VAR, Term, all_of, positive
 
 Cube = tuple[Term, ...]
-"""A conjunction, which stands for the states that satisfy it. Only a hint's has terms that are not literals."""
+"""A conjunction of literals, which stands for the states that satisfy it."""
 
 
 def cube_of(terms: Iterable[Term]) -> Cube:
     return tuple(sorted(terms, key=lambda term: positive(term).name))
-
-
-def is_flat(cube: Cube) -> bool:
-    return all(positive(term).op is VAR for term in cube)
 
 
 class Question(NamedTuple):
@@ -43,17 +39,18 @@ class Ways:
             for literal in action.losses:
                 self.gainers.setdefault(~literal, []).append(number)
 
+    def minds_hazards(self, gate: Term, action: int | None) -> bool:
+        """Where a system has gates, its hazards lie behind them, and their absence says little of internal actions."""
+        return gate is not TRUE or not self.gates or action is None or not self.system.actions[action].internal
+
     def image(self, action: int, literal: Term) -> Term:
         """What must hold before the action for the literal to hold after it."""
         updates = self.system.actions[action].updates
         return updates.get(literal, literal) if literal.op is VAR else ~updates.get(~literal, ~literal)
 
     def into(self, cube: Cube) -> Iterator[Question]:
-        flat = is_flat(cube)
-        rests_on = cube if flat else literals(all_of(cube))
-        for action in dict.fromkeys(action for literal in rests_on for action in self.gainers.get(literal, ())):
-            updates, (gate, guard) = self.system.actions[action].updates, self.guards[action]
-            before = [self.image(action, literal) for literal in cube] if flat else substitute(cube, updates)
+        for action in dict.fromkeys(action for literal in cube for action in self.gainers.get(literal, ())):
+            (gate, guard), before = self.guards[action], [self.image(action, literal) for literal in cube]
             if FALSE not in before:
                 yield Question(gate, (*before, guard), True, action)
 

@@ -68,8 +68,7 @@ def decide(
     plain, proved = with_plain_guards(system, targets), set(lemmas)
     hints = [candidate for candidate in system.candidates if candidate not in proved]
     parts = [
-        partial(_news, plain, lemmas, targets, part, () if number else hints)
-        for number, part in enumerate(parts_of(plain, targets))
+        partial(_news, plain, lemmas, targets, part, hints) for number, part in enumerate(parts_of(plain, targets))
     ]
     since = 0 if limit and limit.from_the_start else None
     with ExitStack() as stack:

@@ -9,6 +9,7 @@ which is sound since fewer hypotheses can only make a proof harder (`_Neighbourh
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -218,3 +219,15 @@ def not_excluded(invariant: Sequence[Term], targets: Sequence[Target]) -> list[T
     """The targets that a state can be in while the invariant holds."""
     possible = _answer(Claims(invariant), False, _Batch([], list(targets))).possible
     return [targets[number] for number in possible]
+
+
+def confirms(system: System, given: Sequence[Term], new: Sequence[Term], targets: Sequence[Target]) -> bool:
+    """Whether the new lemmas hold up to a run's first hazard, if the given ones do, and all exclude the targets.
+
+    A target with a finale counts only where no hazard holds.
+    """
+    safe = all_of(~hazard.term for hazard in system.endings)
+    actions = [replace(action, guard=action.guard & safe) for action in system.actions if new]
+    asked = [replace(t, term=t.term if t.finale is None else t.term & safe) for t in targets]
+    answer = _answer(Claims([*given, *new], len(given)), True, _Batch(actions, asked))
+    return all(evaluate(new, system.initial)) and not answer.broken and not answer.possible

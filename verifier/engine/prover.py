@@ -8,7 +8,7 @@ so the step is taken, and the new sample refutes the conjecture.
 import math
 from collections.abc import Iterable, Sequence
 
-from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of, is_flat
+from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of
 from verifier.engine.gates import conjuncts
 from verifier.engine.sat import Sat
 from verifier.engine.walks import Walker
@@ -78,11 +78,13 @@ class Prover:
 
     def accept(self, conjecture: Conjecture) -> None:
         conjecture.is_proved = True
-        if conjecture.cube:
-            self.lemmas.append(conjecture.lemma)
-            for context in self._contexts.values():
-                context.sat.add([conjecture.lemma])
+        self.learn([conjecture.lemma] if conjecture.cube else [])
         self._remove(conjecture)
+
+    def learn(self, lemmas: Sequence[Term]) -> None:
+        self.lemmas += lemmas
+        for context in self._contexts.values():
+            context.sat.add(lemmas)
 
     def refute(self, conjecture: Conjecture) -> list[Conjecture]:
         """Gives those that rested on it."""
@@ -95,32 +97,16 @@ class Prover:
             del self.standing[conjecture.cube], self._beginning_with[conjecture.cube[0]][conjecture]
 
     def _context(self, question: Question) -> _Context:
-        """Where a system has gates, its hazards lie behind them, and their absence says little elsewhere."""
-        key = question.gate, question.is_safe
+        key = question.gate, question.is_safe and self.ways.minds_hazards(question.gate, question.action)
         if key not in self._contexts:
-            is_telling = question.is_safe and (question.gate is not TRUE or not self.ways.gates)
-            absent = [~hazard.term for hazard in self.ways.system.endings if is_telling]
+            absent = [~hazard.term for hazard in self.ways.system.endings if key[1]]
             self._contexts[key] = _Context(question.gate, [*absent, *self.lemmas], self.ways)
         return self._contexts[key]
 
-    def sift(self) -> list[Conjecture]:
-        """The most of the standing conjectures that are inductive by themselves: Houdini, up to the first hazard.
-
-        The others go on standing if they are flat.
-        """
-        sound = dict.fromkeys(self.standing.values())
-        due = list(sound)
-        for conjecture in due:
-            conjecture.open.sort(key=lambda question: question.gate is TRUE)  # These are cheap, and are taken first.
-            while conjecture in sound and conjecture.open:
-                context = self._context(conjecture.open[-1])
-                self.effort += 50 + len(sound) // 4
-                if (reasons := context.refutes(conjecture.open[-1].parts, list(sound))) is not None:
-                    conjecture.answer(reasons)
-                else:
-                    del sound[conjecture]
-                    due += conjecture.reopen_users() if is_flat(conjecture.cube) else self.refute(conjecture)
-        return list(sound)
+    def dismiss(self, conjecture: Conjecture) -> None:
+        """Answers its last open question if the lemmas are enough for that."""
+        if self._context(conjecture.open[-1]).refutes(conjecture.open[-1].parts, []) is not None:
+            conjecture.answer([])
 
     def answer(self, conjecture: Conjecture, end: int) -> bool:
         """Closes the cases of its last open question, until the effort comes to `end`.

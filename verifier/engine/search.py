@@ -7,21 +7,23 @@ import heapq
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property, reduce
+from functools import reduce
+from itertools import filterfalse
 from operator import and_
 from typing import NamedTuple
 
 from verifier.engine.conjectures import Conjecture, Ways, burdens, closure, cube_of, inductive
 from verifier.engine.gates import conjuncts
 from verifier.engine.hunts import Hunter
+from verifier.engine.induction import confirms
 from verifier.engine.machine import Machine
 from verifier.engine.pdr import Ic3
 from verifier.engine.prover import Prover
 from verifier.engine.samples import Samples
-from verifier.engine.solver import Solver
+from verifier.engine.sifting import Sieve
 from verifier.engine.walks import Walker
 from verifier.symbolic.system import System
-from verifier.symbolic.terms import TRUE, Term, all_of, any_of, evaluate
+from verifier.symbolic.terms import TRUE, VAR, Term, positive
 
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
@@ -61,13 +63,10 @@ class Search:
         for number, target in enumerate(system.goals):
             self.goals[number].open = [self.ways.to(target)]
             self.open.setdefault(target.group, []).append(number)
-        for cube in dict.fromkeys(cube_of(conjuncts(~part)) for hint in hints for part in conjuncts(hint)):
-            if cube:
-                self.prover.conjecture(cube)
+        self._hints = list(dict.fromkeys(part for hint in hints for part in conjuncts(hint)))
         self._spent = dict.fromkeys(self.open, 0)
         self._turn = _TURN_PER_VARIABLE * max(len(system.variables), 50)
-        self._given, self._confirmed, self._swept = len(lemmas), 0, 0
-        self._unconfirmed: list[Conjecture] = []
+        self._given, self._confirmed, self._swept = len(lemmas), len(lemmas), 0
         self._work = 0
 
     @property
@@ -77,11 +76,12 @@ class Search:
 
     def turns(self) -> Iterator[list[Decision]]:
         """What each turn brings. The open groups get equal effort."""
-        self._explore(_FIRST_TURNS * self._turn)
+        yield list(self._dismissed())
+        self._explore(_FIRST_TURNS * self._turn * bool(self.open))
         yield list(self._reached())
         if self.open:
-            self._refute_by_samples()
-            self._accept(self.prover.sift())
+            self._sift()
+            yield list(self._dismissed())
         while self.open:
             group, before = min(self.open, key=self._spent.__getitem__), self.effort
             ic3_before = self.ic3.effort
@@ -149,6 +149,23 @@ class Search:
 
     # Looking for invariants
 
+    def _sift(self) -> None:
+        """A hint that fails only for want of others stands as a conjecture, if it is one clause."""
+        unbroken = self.samples.since(self._hints, 0)
+        likely = [hint for hint in self._hints if not unbroken[~hint]]
+        sieve = Sieve(self.ways, self.prover.lemmas, likely)
+        self.prover.learn(proved := sieve.survivors())
+        likely = list(filterfalse(set(proved).__contains__, likely))
+        self._work += sieve.effort
+        for cube in dict.fromkeys(cube_of(conjuncts(~hint)) for hint in likely):
+            if cube and all(positive(term).op is VAR for term in cube):
+                self.prover.conjecture(cube)
+
+    def _dismissed(self) -> Iterator[Decision]:
+        for goal in (goal for goal in self.goals if goal.open):
+            self.prover.dismiss(goal)
+        return self._proved()
+
     def _advance(self, group: str) -> None:
         """Answers the open questions that the group rests on, nearest first."""
         needed = self._needed([group])
@@ -178,28 +195,13 @@ class Search:
     def _accept(self, conjectures: Sequence[Conjecture]) -> None:
         for conjecture in conjectures:
             self.prover.accept(conjecture)
-        self._unconfirmed += conjectures
 
     def _proved(self) -> Iterator[Decision]:
         self._accept(inductive(self._needed(self.open)))
-        for group in [group for group, own in self.open.items() if all(self.goals[n].is_proved for n in own)]:
-            self._confirm()
-            del self.open[group]
-            yield Decision(group, None, self.prover.lemmas[self._given :])
-
-    @cached_property
-    def _solver(self) -> Solver:
-        return Solver()
-
-    def _confirm(self) -> None:
-        """Z3 answers every question of the new lemmas and goals again."""
-        new, self._confirmed = self.prover.lemmas[self._confirmed :], len(self.prover.lemmas)
-        self._solver.add(new)
-        safe = all_of(~hazard.term for hazard in self.system.endings)
-        by_context: dict[tuple[Term, Term], list[Term]] = {}
-        for gate, parts, is_safe, _ in (q for c in self._unconfirmed for q in (*c.reasons, *c.open)):
-            by_context.setdefault((gate, safe if is_safe else TRUE), []).append(all_of(parts))
-        self._unconfirmed = []
-        doubts = (self._solver.satisfiable([*context, any_of(ways)]) for context, ways in by_context.items())
-        if not all(evaluate(new, self.system.initial)) or any(doubts):
-            raise RuntimeError("Z3 does not confirm the invariant")
+        proved = [group for group, own in self.open.items() if all(self.goals[n].is_proved for n in own)]
+        if proved:
+            lemmas, targets = self.prover.lemmas, [self.system.goals[n] for g in proved for n in self.open.pop(g)]
+            if not confirms(self.system, lemmas[: self._confirmed], lemmas[self._confirmed :], targets):
+                raise RuntimeError("Z3 does not confirm the invariant")
+            self._confirmed = len(lemmas)
+            yield from (Decision(group, None, lemmas[self._given :]) for group in proved)

@@ -30,7 +30,11 @@ class Timers:
         self.layout = self.track.layout
         self.compared = grouped((comparison.timer, comparison) for comparison in compared)
         self._begun_by = grouped((event, c) for c in compared for event in self._beginnings(c))
-        self._races = {c: set(support([running[c.subject]])) for c in compared if c.span is Span.TIMER}
+        races = [comparison for comparison in compared if comparison.span is Span.TIMER]
+        self._bits = grouped((race.subject, early(race)) for race in races)
+        self._reading = grouped((v, shorter) for shorter in self._bits for v in support([running[shorter]]))
+        self._alone = {early(race): self.under_way(race) & ~running[race.subject] for race in races}
+        self._in_time = {bit: bit | alone for bit, alone in self._alone.items()}
 
     def _beginnings(self, comparison: Comparison) -> list[Event]:
         """A train may accept a signal in the last instant that it is clear, so that event can stand for the stop."""
@@ -79,14 +83,14 @@ class Timers:
 
     def overtaken(self, updates: Updates, moved: Sequence[str], *, takes_time: bool) -> Updates:
         """A timer gets ahead of a shorter one if time passes while it alone runs, or if the shorter one stops."""
-        found = {}
-        for race, reads in self._races.items():
-            runs = self.running[race.subject]
-            ahead = [self.under_way(race) & ~runs] if takes_time else []
-            if not reads.isdisjoint(updates):
-                ahead.append(runs if race.subject in moved else runs & ~substitute([runs], updates)[0])
-            if ahead:
-                found[early(race)] = any_of([updates.get(early(race), early(race)), *ahead])
+        found = dict(self._in_time) if takes_time else {}
+        for bit in (bit for bit in updates if bit in found):
+            found[bit] = updates[bit] | self._alone[bit]
+        for shorter in dict.fromkeys(name for variable in updates for name in self._reading.get(variable, ())):
+            runs = self.running[shorter]
+            stops = runs if shorter in moved else runs & ~substitute([runs], updates)[0]
+            for bit in self._bits[shorter]:
+                found[bit] = any_of([updates.get(bit, bit), self._alone[bit] if takes_time else FALSE, stops])
         return found
 
     def resets(self) -> Iterator[Move]:
