@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import verifier
 from tests.lockstep import walk_together
 from tests.random_plants import FEATURES, random_plant
 from tests.random_practice import PRACTICE
@@ -62,3 +63,25 @@ def test_the_fallback_needs_no_lemmas(monkeypatch):
 def test_larger_plants_agree_step_by_step(seed, size, features, slips):
     plant = random_plant(seed, size=size, most_routes=6, features=features, slips=slips)
     walk_together(plant, random.Random(seed), walks=2, steps=80)
+
+
+BACK_TO_BACK = """
+section A track W a
+section P track a b
+section B track b E
+boundary W E
+signal 2 at b into B
+signal 3 at b into P
+signal 4 at a into A
+signal 1 at a into P
+call-on 3 into P
+routes
+| route | from | to | aspect      | clear | occupied | conflicts |
+| 2-E   | 2    | E  |             | B     |          |           |
+| 3-4   | 3    | 4  | restricting | P     | P        |           |
+"""
+
+
+def test_a_train_that_leaves_past_the_back_of_a_call_on_is_judged_by_its_head(write):
+    """Its tail, still in the berth, was at sight to the model and under proceed to the simulator."""
+    walk_together(verifier.load(write(BACK_TO_BACK)), random.Random(1), walks=60, steps=12)

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from verifier.model.authority import Reach
 from verifier.model.movements import Movements
-from verifier.plant.layout import Joint, Piece, grouped
+from verifier.plant.layout import Joint, Piece, Way, grouped
 from verifier.symbolic.terms import FALSE, Term, all_of, any_of
 
 
@@ -101,12 +101,14 @@ class Meetings:
         return any_of(self._alone(r.signal, joint) for r in self.plant.call_ons if section in r.sections)
 
     def on_own_track(self, joint: Joint) -> Term:
-        """A train is on the very road that leads on from the joint, and is not running under proceed towards it."""
-        track, sight = self.track, self.signalling.sight
-        return any_of(
-            track.lies(way.needs) & (track.train[way] | (track.train[way.back] & sight(way.back)))
-            for way in self.layout.ways_from[joint]
-        )
+        """A train is on the very road that leads on from the joint, and its head is not coming there under proceed."""
+        track, ahead = self.track, self.layout.ahead
+
+        def is_no_threat(back: Way) -> Term:
+            return track.train[back] & (self.signalling.sight(back) | track.across(ahead.get(back)))
+
+        ways = self.layout.ways_from[joint]
+        return any_of(track.lies(way.needs) & (track.train[way] | is_no_threat(way.back)) for way in ways)
 
     def own_tail(self, joint: Joint) -> Term:
         """The train at the joint has come round a loop of its route, and is taken to be shorter than that."""

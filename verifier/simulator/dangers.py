@@ -100,7 +100,7 @@ class Judge:
         if not train or not way or any(first == way and last.start == joint for first, last in self.loops):
             return None
         own = [w for w in movement.ways if w.start == joint] if may_run_up else []
-        if way in own or (way.back in own and train.at_sight):
+        if way in own or (way.back in own and (train.at_sight or way != train.head)):
             return None
         return (
             f"{train.name} is still running towards it in {way.section}"
