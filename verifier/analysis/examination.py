@@ -177,7 +177,7 @@ class _Examination:
         self.invariant = houdini.survivors()
         self.left_open = houdini.left_open()
         self.findings.excluded |= {t.group for t in hazards} - {t.group for t in self.left_open}
-        self.findings.open_at = tuple(dict.fromkeys(t.subject for t in self.left_open if isinstance(t.subject, str)))
+        self.findings.open_at = _sections([target.subject for target in self.left_open])
         self.findings.is_safe = not self.left_open
 
     def _fall_back(self, left_open: Sequence[Target]) -> Iterator[Update]:
@@ -196,6 +196,7 @@ class _Examination:
                 if isinstance(outcome, fallback.Unreachable):
                     learned[outcome.group] = outcome.invariant
                     findings.excluded.add(outcome.group)
+                    findings.open_at = _sections(outcome.elsewhere) or findings.open_at
                 else:
                     findings.met.add(outcome.target.group)
                     found, cause = self.faults.explain(outcome.target, outcome.run, self.suspects)
@@ -257,6 +258,10 @@ def _in_the_way(plant: Plant, breaking: Sequence[Action]) -> tuple[str, ...]:
     routes = plant.table.route if plant.table and not plant.circuits else {}
     events = (cast(Event, action.label) for action in breaking)
     return tuple(dict.fromkeys(e.subject for e in events if e.kind is not Panel.RELEASE and e.subject in routes))
+
+
+def _sections(subjects: Sequence[object]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(subject for subject in subjects if isinstance(subject, str)))
 
 
 def _over(variables: Sequence[Term], lemmas: Sequence[Term]) -> list[Term]:

@@ -5,20 +5,21 @@ in the order of the effort that it cost, so the outcomes depend neither on the c
 """
 
 import heapq
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Hashable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from verifier.engine.explicit import Runner
+from verifier.engine.gates import conjuncts
 from verifier.engine.machine import Machine
 from verifier.engine.pruning import pruned
 from verifier.engine.search import Search
 from verifier.engine.slicing import cone, parts_of, reading_only, with_plain_guards
 from verifier.engine.workers import stream
 from verifier.symbolic.system import Run, System, Target
-from verifier.symbolic.terms import Term
+from verifier.symbolic.terms import VAR, Term, positive
 
 _SECOND = 1_000_000
 
@@ -41,6 +42,8 @@ class Unreachable:
 
     group: str
     invariant: tuple[Term, ...]
+    elsewhere: tuple[Hashable, ...] = ()
+    """The subjects of other targets of its part that are not yet excluded."""
 
 
 class Limit(NamedTuple):
@@ -67,8 +70,10 @@ def decide(
     """
     plain, proved = with_plain_guards(system, targets), set(lemmas)
     hints = [candidate for candidate in system.candidates if candidate not in proved]
+    flat = [hint for hint in hints if all(positive(term).op is VAR for term in conjuncts(~hint))]
     parts = [
-        partial(_news, plain, lemmas, targets, part, hints) for number, part in enumerate(parts_of(plain, targets))
+        partial(_news, plain, lemmas, targets, part, flat if number else hints)
+        for number, part in enumerate(parts_of(plain, targets))
     ]
     since = 0 if limit and limit.from_the_start else None
     with ExitStack() as stack:
@@ -99,7 +104,9 @@ def _news(
             now = effort + search.effort
             for group, run, invariant in decisions:
                 if run is None:
-                    yield _News(now, unreachable=Unreachable(group, tuple(invariant)))
+                    left = (n for own in search.open.values() for n in own if not search.goals[n].is_proved)
+                    elsewhere = tuple(cut.goals[number].subject for number in left)
+                    yield _News(now, unreachable=Unreachable(group, tuple(invariant), elsewhere))
                     continue
                 own = {number for number, target in enumerate(cut.goals) if target.group == group}
                 goal, run = pruned(machine, run, own, roughly=cut.goals[min(own)] in system.goals)
