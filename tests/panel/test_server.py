@@ -92,6 +92,14 @@ def test_a_saved_spreadsheet_is_read_again_and_the_steps_are_kept(serve, write):
     assert (last["plant"]["errors"], last["moment"]["said"]) == ([], "set route main: signal 2R proceed")
 
 
+def test_an_imported_plant_is_worked_and_read_again_when_its_master_is_saved(serve, write):
+    write(JUNCTION, "master.ixl")
+    server = serve(write('import "master.ixl"\nplant "Elm, with rules"\n'))
+    assert ask(server, steps=["set route 2R-east"])["moment"]["said"] == "set route 2R-east: signal 2R proceed"
+    write(JUNCTION.replace("2R-east", "main"), "master.ixl")
+    assert ask(server, steps=["set route main"])["moment"]["said"] == "set route main: signal 2R proceed"
+
+
 def test_it_notices_a_missing_file_appear(serve, write):
     server = serve(write(JUNCTION.partition("routes\n|")[0] + 'routes from "routes.csv"\n'))
     assert ask(server)["moment"] is None

@@ -21,9 +21,10 @@ from verifier.scenario.steps import Answer, Verb
 from verifier.testplan import as_steps, judging
 from verifier.testplan.changes import called_for
 from verifier.testplan.isolation import Isolator
-from verifier.testplan.locks import Rule
-from verifier.testplan.ordering import Role
+from verifier.testplan.locks import Aim, Rule, Trial
+from verifier.testplan.ordering import Role, in_order
 from verifier.testplan.plan import plan_for, result
+from verifier.testplan.rehearsal import Rehearsal
 from verifier.testplan.search import locks_of, search
 
 EDITS = ROOT / "tests" / "edits"
@@ -203,6 +204,17 @@ def test_the_plants_own_invariant_proves_no_copy_that_takes_a_race_to_show_unsaf
     invariant = judging._Invariant(plant, proof)
     assert invariant.proves(plant)
     assert not invariant.proves(racy)
+
+
+def test_steps_that_only_a_faulty_copy_remembers_are_not_cut_from_a_set_up(write):
+    text = edited(circuits.JUNCTION, "relay 1LS = 1TP and 2AS", "relay 1LS = 1TP and 2AS and not X\nrelay X = never")
+    sound = verifier.load(write(text))
+    faulty = verifier.load(write(edited(text, "X = never", "X = X or occupied CT"), "faulty.ixl"))
+    isolator, copy = Isolator(sound), Rehearsal(faulty, judged=False)
+    trial = Trial((Verb.SHUNT("CT"), Verb.UNSHUNT("CT")), Verb.PUT("1", "R"))
+    test = isolator.isolate(Aim(Rule.OTHER, lambda _: [trial]), "X", copy, [])
+    lines = [line for step in in_order(isolator, [test]) for line in (step.line, *step.expected)]
+    assert (fails(sound, lines), fails(faulty, lines)) == (False, True)
 
 
 def test_a_section_that_a_call_on_only_holds_leaves_no_doubt():

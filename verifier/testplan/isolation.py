@@ -18,11 +18,15 @@ _MOST_REDONE = 4
 
 
 class Difference(NamedTuple):
-    """`path` ends with the step that shows it. `expected` is what the plant then shows, and `faulty` the copy."""
+    """`path` ends with the step that shows it. `expected` is what the plant then shows, and `faulty` the copy.
+
+    The two were last in one state so many steps into the path as `together`.
+    """
 
     path: list[Played]
     expected: tuple[Expect, ...] = ()
     faulty: tuple[Expect, ...] = ()
+    together: int = 0
 
 
 class Isolator:
@@ -56,15 +60,18 @@ class Isolator:
         moment = path[shared - 1].after if shared else faulty.start
         if not shared and (found := self._seen([bench.play(bench.start, Verb.RESTORE())], faulty, moment)):
             return found
+        together = shared
         for index, played in enumerate(path[shared:], shared + 1):
+            if not bench.plant.circuits or moment == played.before:  # Only relays remember what cannot be seen.
+                together = index - 1
             outcome = faulty.do(moment, played.line.act)
             if isinstance(outcome, Refusal) != (played.line.answer is Answer.REFUSED):
-                return Difference(list(path[:index]))
+                return Difference(list(path[:index]), together=together)
             if isinstance(outcome, Refusal):
                 if others == [] and not bench.plant.circuits:
                     others += (reason.message for reason in faulty.reasons(outcome))
             elif found := self._seen(path[:index], faulty, moment := outcome):
-                return found
+                return found._replace(together=together)
         return None
 
     def _seen(self, path: Sequence[Played], faulty: Rehearsal, moment: Moment) -> Difference | None:
@@ -79,6 +86,7 @@ class Isolator:
         """None if the plant does not pass it in every order of its relays."""
         *setup, move = found.path
         test = Test(tuple(played.line for played in setup), move.line, found.expected, ((rule, title),))
+        test = replace(test, unseen=max(len(setup) - found.together, 0))
         if not self.passes([*test.setup, test.move, *test.expected]):
             return None
         is_refused = move.line.answer is Answer.REFUSED
@@ -136,9 +144,10 @@ class Isolator:
                 path.append(self.bench.play(_end(path, self.bench.start), line.act))
             if (found := self.difference(path, faulty)) and found.path[-1].line.act.verb is not Verb.RESTORE:
                 last = found.path[-1]
+                is_kept = found.together >= len(test.setup) - test.unseen or not self.bench.plant.circuits
                 told = differing(self.bench.view(last.after), self.bench.view(last.before))
                 told += test.expected if len(found.path) == len(test.setup) + 1 else ()
-                if not found.expected or not set(told).isdisjoint(found.expected):
+                if is_kept and (not found.expected or not set(told).isdisjoint(found.expected)):
                     return True
         return False
 
@@ -154,7 +163,7 @@ class Isolator:
             return test
         *setup, move = lines or [Do(Verb.RESTORE())]  # It takes a race or a quick hand, and shows only as a hazard.
         is_sound = not self.player.play(lines).trail.moment.hazard
-        return Test(tuple(setup), move, (), ((rule, title),), hazard=hazard) if is_sound else None
+        return Test(tuple(setup), move, (), ((rule, title),), hazard=hazard, unseen=len(setup)) if is_sound else None
 
     def _from_steps(self, lines: Sequence[Do], faulty: Rehearsal, rule: Rule, title: str) -> Test | None:
         """With shunts in place of its trains if that will do, and with no step that can be left out."""

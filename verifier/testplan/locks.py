@@ -89,6 +89,8 @@ class Test:
     shares_converse: bool = False
     hazard: str = ""
     """What a fault would lead to, where it shows in no other way."""
+    unseen: int = 0
+    """The last so many steps of the set-up act on the faulty copy unseen, so no short cut may leave them out."""
 
 
 class Untested(NamedTuple):

@@ -50,7 +50,13 @@ def _merged(tests: Iterable[Test]) -> list[Test]:
             expected = tuple(dict.fromkeys(first.expected + test.expected))
             serves = tuple(dict.fromkeys(first.serves + test.serves))
             fuller = first if first.converse or not test.converse else test
-            test = replace(fuller, expected=expected, serves=serves, hazard=first.hazard or test.hazard)
+            test = replace(
+                fuller,
+                expected=expected,
+                serves=serves,
+                hazard=first.hazard or test.hazard,
+                unseen=max(first.unseen, test.unseen),
+            )
         found[test.setup, test.move] = test
     return list(found.values())
 
@@ -158,7 +164,7 @@ class _Sequence:
         if test.move.act.verb is Verb.RESTORE:  # The test is of how the plant stands at rest.
             self.steps[0].expected = tuple(dict.fromkeys(self.steps[0].expected + test.expected))
             return self._mark(self.steps[0], test)
-        self._go_to(test.setup)
+        self._go_to(test.setup, test.unseen)
         return self._mark(self._take(test.move, test.expected), test)
 
     @staticmethod
@@ -178,23 +184,26 @@ class _Sequence:
 
     # From one set-up to the next
 
-    def _go_to(self, setup: Sequence[Do]) -> None:
+    def _go_to(self, setup: Sequence[Do], unseen: int = 0) -> None:
         path = [self.bench.start]
         for line in setup:
             path.append(self.bench.play(path[-1], line.act).after)
-        lines = self._way_to(path, setup) if self.moment else None
+        lines = self._way_to(path, setup, unseen) if self.moment else None
         if lines is None:
             self._restore()
         for line in setup if lines is None else lines:
             self._take(line)
 
-    def _way_to(self, path: Sequence[Moment], setup: Sequence[Do]) -> list[Do] | None:
-        """Undoes the last steps one by one, until the plant is somewhere along the set-up."""
+    def _way_to(self, path: Sequence[Moment], setup: Sequence[Do], unseen: int) -> list[Do] | None:
+        """Undoes the last steps one by one, until the plant is somewhere along the set-up, short of its `unseen`."""
         assert self.moment
         bench, moment, back = self.bench, self.moment, list[Do]()
         if any(line.act.verb is Verb.LOSE or line.act.verb.is_of_a_train for line in setup) or moment.state.trains:
             return list(setup) if not self.since_rest else [] if self._ends_with(setup) else None
-        along = {_begun(at): index for index, at in enumerate(path)}
+        done = [(_begun(p.before), p.line) for p in self.since_rest if p.line.answer is Answer.ALLOWED]
+        if unseen and done[-unseen:] == list(zip(map(_begun, path), setup, strict=False))[-unseen:]:
+            return []
+        along = {_begun(at): index for index, at in enumerate(path[: len(path) - unseen])}
         undoings = self._undoings()
         while _begun(moment) not in along:
             acts = [*bench.next_timer(moment), *undoings] if back or not undoings else undoings
