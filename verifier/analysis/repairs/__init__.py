@@ -1,8 +1,8 @@
 """Names the wiring mistake behind a trace, by the one-contact repair that stops it and keeps the plant usable.
 
 Thousands of likely edits near the hazard are tried on the trace at once. The likeliest of those that stop it go on to
-other runs, unsafe and useful, and the best of those to
-random runs of their own. This is advice: no verdict rests on it, and a repaired plant is not proved.
+other runs, unsafe and useful, and the best of those to random runs of their own. This is advice: no verdict rests on
+it, and a repaired plant is not proved.
 """
 
 from collections.abc import Iterator, Sequence
