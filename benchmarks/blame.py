@@ -22,10 +22,13 @@ import click
 
 import verifier
 from verifier.analysis.examination import Options, examine
+from verifier.analysis.faults import Faults
 from verifier.analysis.repairs.edits import Edit, How, contacts_of, opposite, spots_of
+from verifier.analysis.replay import replay
 from verifier.certificate.store import read
 from verifier.engine.errors import GaveUpError
 from verifier.engine.workers import stream
+from verifier.model.build import build
 from verifier.plant.circuits import ALWAYS, NEVER, Circuits
 from verifier.plant.claims import Expression, Or
 from verifier.plant.plant import Plant
@@ -61,14 +64,39 @@ def _as_written(mutant: Plant) -> Plant:
         return verifier.load(path)
 
 
+def _proof(plant: Plant, name: str) -> Iterator[str]:
+    """The invariant of the unedited plant: the stored one if that still serves, and else a new one."""
+    path = ROOT / "proofs" / "tables" / f"{name}.ixl.proof"
+    stored = text.dump(read(path).lemmas) if path.exists() else None
+    for update in examine(plant, Options(earlier_invariant=stored, keep_invariant=True, repairs=0)):
+        if isinstance(update, Report) and update._invariant is not None:
+            yield update._invariant
+            return
+
+
+def _invariant(plant: Plant, name: str) -> str:
+    for invariant in list(stream([partial(_proof, plant, name)])):
+        return invariant
+    raise click.ClickException(f"{name} is not proved as it stands")
+
+
+def _advised(plant: Plant, result: Result) -> Result:
+    """With no limit, so that a slow search for repairs cannot have its mistake passed over."""
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    faults = Faults(plant, build(plant), repairs=1)
+    return faults.violation(replay(faults.simulator, result._events), None)
+
+
 def _outcome(plant: Plant, invariant: str, seconds: float) -> Iterator[Result | str]:
-    """The system ends this process when it has had its share of the processor."""
+    """The system ends this process if it has found neither trace nor proof in its share of the processor."""
     gc.set_threshold(200_000, 50, 1000)
     signal.setitimer(signal.ITIMER_PROF, seconds)
-    for update in examine(plant, Options(earlier_invariant=invariant, keep_invariant=True)):
+    for update in examine(plant, Options(earlier_invariant=invariant, keep_invariant=True, repairs=0)):
         if isinstance(update, Report):
-            yield from (result for result in update.results if result.trace)
-            yield from ["safe"] * (update._invariant is not None)
+            violation = next((result for result in update.results if result.trace), None)
+            if violation or update._invariant is not None:
+                yield _advised(plant, violation) if violation else "safe"
+                return
     yield "undecided"
 
 
@@ -96,12 +124,12 @@ def _naming(mistake: Edit, fix: str) -> str:
 
 @click.command(help=__doc__)
 @click.option("--count", default=50, help="Mistakes with a trace to judge.")
-@click.option("--seed", default=0)
-@click.option("--timeout", default=60.0, help="Processor seconds for each mistake.")
+@click.option("--seed", default=4096)
+@click.option("--timeout", default=10.0, help="Processor seconds for each mistake to show a trace.")
 def main(count: int, seed: int, timeout: float) -> None:
     rng, tally = random.Random(seed), Counter[str]()
     plants = [verifier.load(ROOT / "tables" / f"{name}.ixl") for name in PLANTS]
-    invariants = [text.dump(read(ROOT / "proofs" / "tables" / f"{name}.ixl.proof").lemmas) for name in PLANTS]
+    invariants = list(map(_invariant, plants, PLANTS))
     for plant, invariant in cycle(zip(plants, invariants, strict=True)):
         if not plant.circuits or sum(tally[outcome] for outcome in COUNTED) == count:
             break

@@ -48,6 +48,19 @@ def test_the_first_violation_names_the_relay_that_is_wired_wrong(write, text, ol
     assert new in line_of(text, result)
 
 
+def test_a_wrong_contact_in_a_large_drawn_circuit_is_named(write):
+    text = edited(WESTERN, "at2 -- back 1ANR --", "at2 -- front 4-open --")
+    result = first_violation(write(text))
+    assert result.fix.startswith("in circuit route-selection, ")
+    assert "front 4-open" in line_of(text, result)
+
+
+@pytest.mark.parametrize(("part", "shorts"), [("not 2PBS", True), ("2-free", False)])
+def test_an_edit_that_would_short_the_battery_is_known(write, part, shorts):
+    plant = verifier.load(write(WESTERN))
+    assert edit_of(plant, "circuit route-selection", part, How.INSTEAD, "4PBS").shorts(plant) is shorts
+
+
 def test_a_relay_that_buzzes_is_mended(write):
     result = first_violation(write(edited(JUNCTION, "(2AS or", "(not 2AS or")))
     assert result.property == "circuits-settle"

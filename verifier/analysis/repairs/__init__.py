@@ -26,8 +26,8 @@ MOST_RELAYS = 500
 _NEAR_FEEDS, _CONTACTS_A_FEED = 100, 28
 _MOST_EDITS, _MOST_TRIED, _FINALISTS, _FINALISTS_A_FEED = 6000, 300, 27, 5
 """How many edits are tried on the trace, on other runs, and on runs of their own."""
-_MOST_DRAWN = 30
-"""The contacts of a larger drawn circuit are left as they are: to free them all makes its model too large."""
+_MOST_DRAWN, _DRAWN_TRIED = 60, 6
+"""How many drawn contacts are edited on the trace, and on other runs. Each that is free makes the model larger."""
 _EACH_DOUBT, _MOST_DOUBTS = 0.4, 3
 """What an edit no longer does on the runs of the faulty plant, it may yet do on runs of its own."""
 _EACH_LOSS, _MOST_LOST = 0.05, 1
@@ -44,16 +44,16 @@ def repairs(plant: Plant, trace: Sequence[Event], suspects: Sequence[Item]) -> l
     near = _near(network, suspects)
     fed = set([item for item in near if item in network.feeds][:_NEAR_FEEDS])
     spots = list(spots_of(circuits, lambda items: not fed.isdisjoint(items)))
-    small = {f"circuit {drawing.name}" for drawing in circuits.drawings if len(drawing.branches) <= _MOST_DRAWN}
-    spots = [spot for spot in spots if not spot.is_drawn or spot.owner in small]
-    try:
-        rig = Rig(plant, spots)
-    except InputError:  # With its contacts free to be anything, a polar coil may have too many paths.
-        return []
     chance = _likeliest(network, contacts_of(plant, circuits), spots, Likelihood(plant, circuits, trace))
-    sensible = (edit for edit in stopping(rig, trace, list(chance)) if not edit.leaves_idle_contacts(plant))
+    try:
+        rig, edits = _rigged(plant, spots, list(chance), _MOST_DRAWN)
+    except InputError:
+        return []
+    sensible = (e for e in stopping(rig, trace, edits) if not (e.leaves_idle_contacts(plant) or e.shorts(plant)))
     if not (edits := list(islice(sensible, _MOST_TRIED))):
         return []
+    if sum(spot.is_drawn for spot in rig.extra) > _DRAWN_TRIED:
+        rig, edits = _rigged(plant, spots, edits, _DRAWN_TRIED)
     runs = telling_runs(rig, trace)
     _, *each = Trial(Bench(rig, edits, runs.number)).run(runs.plan).scores()
     scores = {edit: _excused(network, edit, s) for edit, s in zip(edits, each, strict=True) if not s.is_unsafe}
@@ -68,6 +68,18 @@ def repairs(plant: Plant, trace: Sequence[Event], suspects: Sequence[Item]) -> l
     }
     ranked = _best(weight, 1)[: 1 + _RIVALS]
     return [edit for edit in ranked if weight[edit] >= _WORTH_NAMING * weight[ranked[0]]]
+
+
+def _rigged(plant: Plant, spots: Sequence[Spot], edits: Sequence[Edit], most: int) -> tuple[Rig, list[Edit]]:
+    """A rig in which only so many drawn contacts are free, those of the first edits; and the edits that it can make."""
+    free = list(dict.fromkeys(edit.spot for edit in edits if edit.spot.is_drawn))[:most]
+    try:
+        rig = Rig(plant, [spot for spot in spots if not spot.is_drawn or spot in free])
+    except InputError:  # With its contacts free to be anything, a polar coil may have too many paths.
+        if not free:
+            raise
+        return _rigged(plant, spots, edits, len(free) // 4)
+    return rig, [edit for edit in edits if edit.spot in rig.extra]
 
 
 def _near(network: Network, suspects: Sequence[Item]) -> list[Item]:
@@ -88,9 +100,10 @@ def _likeliest(
     items = {contact: Item.of(atom_of(contact)) for contact in contacts}
     behind = {item: {item, *network.contacts(item)} for item in set(items.values()) if network.is_instant(item)}
     chance: dict[Edit, float] = {}
-    for owner, own in grouped((spot.items[0], spot) for spot in spots).items():
+    for (owner, _), own in grouped(((s.items[0], s.is_drawn and s.feed), s) for s in spots).items():
         usable = (c for c, item in items.items() if not (network.is_instant(owner) and owner in behind.get(item, ())))
-        fitting = nlargest(max(_CONTACTS_A_FEED, _MOST_EDITS // len(spots)), usable, partial(likelihood.fit, owner))
+        fit = partial(likelihood.fit_at, own[0])
+        fitting = nlargest(max(_CONTACTS_A_FEED, _MOST_EDITS // len(spots)), usable, fit)
         chance |= {edit: likelihood(edit) for spot in own for edit in _edits(spot, fitting)}
     return {edit: chance[edit] for edit in nlargest(_MOST_EDITS, chance, chance.__getitem__) if chance[edit]}
 

@@ -15,8 +15,9 @@ from verifier.analysis.mutation_entries import Address, contact_name, feeds_of, 
 from verifier.plant.circuits import ALWAYS, NEVER, Circuits
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or, atoms
 from verifier.plant.network import Item
-from verifier.plant.place import Place
+from verifier.plant.place import InputError, Place
 from verifier.plant.plant import Plant
+from verifier.plant.wiring import short_circuit
 from verifier.writers.notation import expression
 
 _MOST_TABULATED = 16
@@ -85,6 +86,15 @@ class Edit(NamedTuple):
         feed = _at(plant, self.spot.feed)
         is_repeated = not self.is_removal and _sense(self.contact)[0] in (_sense(atom)[0] for atom in atoms(feed))
         return is_repeated and _idle(self.made_in(feed)) > _idle(feed)
+
+    def shorts(self, plant: Plant) -> bool:
+        """It lets contacts alone join battery to common, or leaves too many paths to tell."""
+        if not self.spot.is_drawn or self.how is How.SERIES or not (circuits := self.made(plant).circuits):
+            return False
+        try:
+            return bool(short_circuit(circuits, circuits.drawings[cast(int, self.spot.feed[2])]))
+        except InputError:
+            return True
 
     def __str__(self) -> str:
         spot = self.spot

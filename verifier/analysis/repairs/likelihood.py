@@ -10,11 +10,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from itertools import product
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from verifier.analysis.repairs.edits import Edit, How, Spot, atom_of, flat, is_contact, spots_of
-from verifier.plant.circuits import PULL, PUSH, Circuit, Circuits
-from verifier.plant.claims import And, Expression, Fact, Not, Or, atoms
+from verifier.plant.circuits import BATTERY, COMMON, PULL, PUSH, Circuit, Circuits, Coil, Drawing
+from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or, atoms
 from verifier.plant.events import Event, Field
 from verifier.plant.layout import grouped
 from verifier.plant.network import Family, Item
@@ -23,7 +23,7 @@ from verifier.plant.timing import timers_of
 
 _STRANGER = 0.001
 """The chance that a contact which nothing speaks for belongs in a feed. What follows multiplies it."""
-_UNREAD, _STICK, _CUSTOMARY, _TIMER, _RELATED, _MOST_RELATED = 100, 30, 3, 8, 3, 12
+_UNREAD, _STICK, _CUSTOMARY, _IN_A_ROW, _TIMER, _RELATED, _MOST_RELATED = 100, 30, 3, 9, 8, 3, 12
 _INVERTED, _ITS_LIKE, _ANY_OTHER = 0.15, 0.04, 0.0005
 """Beside leaving a contact out, the chance of inverting it, or of putting in a given one: with its letters, or any."""
 _BYPASS, _SPOKEN_FOR = 0.1, 0.02
@@ -55,6 +55,7 @@ class Likelihood:
         self.neighbours = grouped(pair for one, other in self.reads for pair in ((one, other), (other, one)))
         self.customs = grouped((custom, owner) for owner, part in contacts for custom in _customs(owner, part))
         self.contacts = {owner: set(own) for owner, own in grouped(contacts).items()}
+        self.alike = {key: set(own) for key, own in grouped(((o, _shape(part)), part) for o, part in contacts).items()}
         groups = grouped(((s.items[0], s.feed, s.address[:-2]), s.part) for s in spots if s.is_contact and s.within)
         self.groups = grouped((part, (key[0], group)) for key, group in groups.items() for part in group)
         self.twins = _Twins([spot for spot in spots if not (spot.address or spot.is_drawn)])
@@ -64,12 +65,13 @@ class Likelihood:
         self.locks |= {item for owner, item in self.reads if owner in thrown}
         """Those that may be the lock that should have held: each stick relay that dropped and picked again, and what
         frees a switch whose move is the hazard."""
+        self.drawn = [_Drawn(drawing) for drawing in circuits.drawings]
         self._fits: dict[tuple[Item, Expression, bool], float] = {}
 
     def __call__(self, edit: Edit) -> float:
         owner, was = edit.spot.items[0], edit.spot.part
         chance = self.twins.odds(edit) * (_LOCK if owner in self.locks else 1)
-        chance *= 1 if edit.is_removal else self.fit(owner, edit.contact, is_there=edit.is_inversion)
+        chance *= 1 if edit.is_removal else self.fit_at(edit.spot, edit.contact, is_there=edit.is_inversion)
         if edit.how is How.PARALLEL and _item(edit.contact) != owner:
             return chance * _BYPASS if self.fit(owner, edit.contact) >= _SPOKEN_FOR else 0
         if edit.how is How.SERIES and _shape(edit.contact) in self.beside.get((edit.spot.feed, edit.spot.address), ()):
@@ -78,7 +80,17 @@ class Likelihood:
             return chance * (_TO_A_REPEATER if _repeats_the_field(edit.spot) else 1)
         is_like = not edit.is_removal and _shape(was) == _shape(edit.contact)
         slip = _INVERTED if edit.is_inversion else _ITS_LIKE if is_like else _ANY_OTHER
-        return chance * slip / self.fit(owner, was, is_there=True)
+        return chance * slip / self.fit_at(edit.spot, was, is_there=True)
+
+    def fit_at(self, spot: Spot, contact: Expression, *, is_there: bool = False) -> float:
+        """A drawn contact feeds no one relay, so it is judged by what is drawn around it."""
+        if not spot.is_drawn:
+            return self.fit(spot.items[0], contact, is_there=is_there)
+        if (item := _item(contact)) in self.observers and not is_there:
+            return 0
+        drawing, branch = cast(tuple[int, int], spot.feed[2:5:2])
+        chance = _STRANGER * (_UNREAD if self.readings[item] <= is_there else 1)
+        return min(1, chance * prod(self.drawn[drawing].reasons(branch, contact)))
 
     def fit(self, owner: Item, contact: Expression, *, is_there: bool = False) -> float:
         """The chance that the contact belongs in this feed. One that `is_there` does not speak for itself."""
@@ -90,8 +102,8 @@ class Likelihood:
         return self._fits[key]
 
     def _reasons(self, owner: Item, contact: Expression, is_there: bool) -> Iterator[float]:
-        """Feeds of this kind have such a contact. It is a stick contact. Nothing else reads it. It is a timer's, and
-        releases a stick relay."""
+        """Feeds of this kind have such a contact. It is a stick contact. This feed has a row of such contacts. Nothing
+        else reads it. It is a timer's, and releases a stick relay."""
         item, is_back = _item(contact), isinstance(contact, Not) or atom_of(contact).fact is Fact.OCCUPIED
         if is_back:
             yield 0.5
@@ -101,6 +113,8 @@ class Likelihood:
         if item == owner:
             yield 1 if is_back else _STICK
             return
+        if len(self.alike.get((owner, _shape(contact)), set()) - {contact}) > 1:
+            yield _IN_A_ROW
         if self.readings[item] <= is_there:
             yield _UNREAD
         if is_there and item in self.timers and not is_back and (owner, owner) in self.reads:
@@ -122,6 +136,34 @@ class Likelihood:
             yield _RELATED
         others = {*self.neighbours.get(owner, ())} - {owner, item}
         yield 1 + min(3, sum((other, item) in self.reads for other in others))
+
+
+class _Drawn:
+    """The parts of a drawn circuit, each with those that it meets at a point other than battery and common."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        branches = list(enumerate(drawing.branches))
+        parts = {n: Atom(Fact.UP, b.part.relay, b.place) if isinstance(b.part, Coil) else b.part for n, b in branches}
+        parts = {n: part for n, part in parts.items() if is_contact(part)}
+        ends = {n: {b.left, b.right} - {BATTERY, COMMON} for n, b in branches}
+        at = grouped((point, n) for n in parts for point in ends[n])
+        meets = {n: [parts[other] for point in ends[n] for other in at.get(point, ()) if other != n] for n in ends}
+        self.stems = {n: {_stem(atom_of(part).name) for part in near} for n, near in meets.items()}
+        self.beside = {n: set(map(_shape, near)) for n, near in meets.items()}
+        self.alike = grouped((_shape(parts[n]), n) for n, b in branches if n in parts and not isinstance(b.part, Coil))
+        self.coils = {Item.part(relay) for relay, _ in drawing.coils}
+
+    def reasons(self, branch: int, contact: Expression) -> Iterator[float]:
+        """The circuit has another such contact, and beside the same kind of part. A part that it meets has its number.
+        The circuit works its relay."""
+        if others := [other for other in self.alike.get(_shape(contact), ()) if other != branch]:
+            yield _CUSTOMARY
+        if any(self.beside[other] & self.beside[branch] for other in others):
+            yield _CUSTOMARY
+        if _stem(atom_of(contact).name) in self.stems[branch]:
+            yield _RELATED
+        if _item(contact) in self.coils:
+            yield _RELATED
 
 
 class _Twins:

@@ -15,7 +15,7 @@ from verifier.plant.circuits import Circuit
 from verifier.plant.events import Event, Field
 from verifier.plant.layout import grouped
 
-_SWEEPS_TO_SETTLE = 32
+_SWEEPS_IN_ORDER, _SWEEPS_TO_SETTLE = 12, 32
 _WALKS, _OWN_WALKS, _FEWEST_STEPS, _STEPS, _EFFORT = 8192, 1024, 32, 60, 300_000
 _UNSAFE_RUNS, _USEFUL_RUNS, _WITNESSES = 56, 24, 2
 _OFTEN = 16
@@ -102,10 +102,11 @@ class Trial:
         Those that will not come to rest count as a hazard.
         """
         bench, shuffle = self.bench, self._random.shuffle
-        shuffle(self.quick)
-        shuffle(self.slow)
         moved = lanes & ~self.unsafe
-        for _ in range(_SWEEPS_TO_SETTLE):
+        for sweep in range(_SWEEPS_TO_SETTLE):
+            if not sweep or sweep > _SWEEPS_IN_ORDER:
+                shuffle(self.quick)
+                shuffle(self.slow)
             moving, moved = moved, 0
             for number in self.quick + self.slow:
                 if able := bench.holds(bench.actions[number].guard) & moving:
