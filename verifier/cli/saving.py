@@ -53,7 +53,7 @@ def spare_workbook(output: Path) -> None:
     size = output.stat().st_size if output.suffix.lower() == ".xlsx" and output.is_file() else 0
     if size > MAX_BYTES or (size and not is_own_workbook(read_bytes(output))):
         message = (
-            "dogchart did not write this workbook, or it has been edited since: "
+            "this workbook is not one that this command may replace, or it has been edited since: "
             "write to another file, or give --force to replace it with all its sheets"
         )
         raise InputError(Problem(Place(str(output)), message))

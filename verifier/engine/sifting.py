@@ -12,7 +12,7 @@ from verifier.engine.claims import Claims
 from verifier.engine.conjectures import Ways
 from verifier.engine.machine import Machine
 from verifier.engine.sat import Sat
-from verifier.symbolic.terms import Term, any_of
+from verifier.symbolic.terms import TRUE, Term, any_of
 
 _PATIENCE = 30
 """A walk ends after so many steps that drop nothing."""
@@ -48,7 +48,9 @@ class Sieve:
         return self._asked[action]
 
     def _solver(self, gate: Term, is_safe: bool) -> Sat:
-        absent = [~hazard.term for hazard in self.system.endings if is_safe]
+        """A hazard that lies behind no gate, in a system that has some, is large and says little of the others."""
+        telling = (h for h in self.system.endings if not self.ways.gates or self.ways.to(h).gate is not TRUE)
+        absent = [~hazard.term for hazard in telling] if is_safe else []
         sat = Sat()
         sat.prepare(self.system.variables)
         sat.add([gate, *absent, *self.lemmas, *(self._claims.terms[number] for number in sorted(self._claims.alive))])
