@@ -66,9 +66,7 @@ def unsealed(path):
 def test_a_users_workbook_is_replaced_only_by_force(command, make, tmp_path):
     make(path := tmp_path / "t.XLSX")
     before = path.read_bytes()
-    with pytest.raises(
-        InputError, match=r"not one that this command may replace, or it has been edited since.*--force"
-    ):
+    with pytest.raises(InputError, match=r"this command may replace, or it has been edited since.*--force"):
         run(command, TABLES / "junction.ixl", "-o", path)
     assert path.read_bytes() == before
     run(command, TABLES / "junction.ixl", "-o", path, "--force")

@@ -86,7 +86,8 @@ def _closing(report: Report, outlook: Report | None, *, verbose: bool) -> Iterat
             yield from (Line(f"{verdict:<12}{name}{message and ', '}{message}", STYLES[verdict]) for name in names)
         else:
             what = names[0] if len(names) == 1 else f"{len(names)} properties" if len(names) > 6 else listing(names)
-            yield Line(f"{verdict:<12}{what}: {message}", STYLES[verdict])
+            each = "each " * (bool(names[1:]) and message.startswith(("holds", "fails")))
+            yield Line(f"{verdict:<12}{what}: {each}{message}", STYLES[verdict])
     accepted = [of_acceptance(acceptance) for acceptance in report._accepted]
     yield from (Line(f"{'accepted':<12}{each.partition(' ')[2]}", "yellow") for each in accepted)
     yield from (Line(f"{Verdict.NOT_CHECKED:<12}{each}", "dim") for each in report._unchecked)
