@@ -164,14 +164,14 @@ class Bench:
             yield self.beside_abc(TABLES / f"{name}.ixl", times)
 
     def beside_abc(self, path: Path, times: int) -> Row:
-        """ABC is stopped at twice the time that the target needs it to take."""
+        """ABC is stopped once it has taken a quarter longer than the target needs it to, but not within 30 s."""
         ours = self.verify(f"`{path.stem}`", path, 60)
         target = f"{times} times faster than ABC `pdr`" if times > 1 else "no slower than ABC `pdr`"
         if not (ours.measure and (abc := shutil.which("berkeley-abc") or shutil.which("abc"))):
             return replace(ours, target=target, met=None, remark="ABC is not installed")
         model = self.scratch / f"{path.stem}.aig"
         subprocess.run(dogchart("export", path, "--to", "aiger", "-o", model), capture_output=True, check=True)
-        theirs = measure([abc, "-c", f"read {model}; pdr"], max(120, 2 * times * ours.measure.seconds))
+        theirs = measure([abc, "-c", f"read {model}; pdr"], max(30, 1.25 * times * ours.measure.seconds))
         ratio = theirs.seconds / ours.measure.seconds
         answered = "Property proved" in theirs.output
         remark = f"ABC took {theirs.seconds:.1f} s" if answered else f"ABC had no answer in {theirs.seconds:.0f} s"
