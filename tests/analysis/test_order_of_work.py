@@ -94,3 +94,10 @@ def test_each_station_of_a_line_is_an_area_with_its_own_routes():
     areas = build(plant).system.areas
     assert all(areas[Event(Panel.SET, route.name)] == areas[route.clear[0]] for route in plant.table.routes)
     assert len({areas[route.name] for route in plant.table.routes}) >= 3
+
+
+def test_so_is_one_that_leaves_out_the_berth_which_trains_enter_from_both_ends(write):
+    plant = verifier.load(write(station(3) + dogchart("derive", write(station(3))).stdout, "draft.ixl"))
+    route = next(route for route in plant.table.routes if route.occupied == ("P1",))
+    edited = with_routes(plant, replace(route, clear=route.clear[:-1], occupied=(), occupied_time=None))
+    assert stages(edited) == ["building", "looking", "proving", "finding", "proved"]

@@ -314,3 +314,38 @@ def test_a_train_that_enters_at_a_boundary_can_be_foul(report):
 def test_flank_protection_of_a_berth_says_where_it_ends(report):
     result = report(with_cell(OVERLAP, "2-4", "switches", "1") + "flank PT needs 1\n")
     assert "a train that has entered the berth in PT needs no more flank protection there" in result.assumptions
+
+
+SCISSORS = """
+section AW track w1 a1
+section BW track w2 a2
+section 1AT switch 1A toe a1 normal m1 reverse x1
+section 2AT switch 2A toe a2 normal m2 reverse x2
+section XT crossing X x1 y2 over x2 y1
+section 2BT switch 2B toe b1 normal m1 reverse y1
+section 1BT switch 1B toe b2 normal m2 reverse y2
+section AE track b1 e1
+section BE track b2 e2
+crossover 1 of 1A 1B
+crossover 2 of 2A 2B
+entry w1 w2
+exit e1 e2
+signal S1 at a1 into 1AT
+signal S2 at a2 into 2AT
+flank XT when (1) needs 2
+flank XT when (2) needs 1
+section locking
+routes
+| route | from | to | switches | clear         |
+| A     | S1   | e1 | 1 2      | 1AT 2BT AE    |
+| B     | S1   | e2 | (1) 2    | 1AT XT 1BT BE |
+| C     | S2   | e2 | 1 2      | 2AT 1BT BE    |
+| D     | S2   | e1 | (2) 1    | 2AT XT 2BT AE |
+"""
+
+
+def test_a_row_is_not_told_to_give_up_its_own_switch_for_the_flank_of_the_other_diagonal(report):
+    assert report(SCISSORS).verdict == "proved"
+    assert [each.fix for each in violations(report(with_cell(SCISSORS, "B", "switches", "(1)")))] == [
+        "add 2 to the switches of B"
+    ]

@@ -41,3 +41,12 @@ def test_what_breaks_in_one_area_is_followed_into_the_others(monkeypatch):
     assert max(progress.batches for progress in houdini.rounds()) > 2
     assert houdini.survivors() == [~bit for bit in BITS[:5]]
     assert houdini.left_open() == [hazards[1]]
+
+
+def test_doubtful_lemmas_fall_before_the_rest_are_tried_and_still_take_those_that_rest_on_them():
+    unset = [~bit for bit in BITS[:9]]
+    system = replace(passing_a_token([]), doubtful=frozenset([unset[2], unset[6]]))
+    assert set(survivors(system, unset)) == set(unset)
+    houdini = induction.Houdini(system, unset[:5] + unset[6:])
+    assert [action.label for each in houdini.rounds() for action in each.breaking] == [7, 8]
+    assert set(houdini.survivors()) == set(unset[:5])

@@ -64,8 +64,8 @@ class Claims:
     """The clauses of some lemmas, which go by their numbers."""
 
     def __init__(self, lemmas: Sequence[Term], given: int = 0) -> None:
-        """So many of the first are known to be invariants, and give rise to no claim."""
-        self.terms, self._given = lemmas, given
+        """So many of the first are taken as they are, and give rise to no claim."""
+        self.terms, self.given = lemmas, given
         self.alive = set(range(len(lemmas)))
         """Only these count."""
         self.owners: dict[Clause, list[int]] = {}
@@ -103,7 +103,7 @@ class Claims:
         images |= {variable.negation: value.negation for variable, value in action.updates.items()}
         alive = self.alive
         for index in at_risk:
-            if alive.isdisjoint(owners := self._owners[index]) or owners[0] < self._given:
+            if alive.isdisjoint(owners := self._owners[index]) or owners[0] < self.given:
                 continue
             after = [images.get(t) or (_image(t, changed, images) if t in changed else t) for t in self._clauses[index]]
             if TRUE not in after and (claim := _clause(after)) is not None:

@@ -174,22 +174,32 @@ class Houdini:
 
     def __init__(self, system: System, candidates: Iterable[Term], jobs: int = 1) -> None:
         terms = [term for term in dict.fromkeys(candidates) if term is not TRUE]
-        self._lemmas = Claims([t for t, holds in zip(terms, evaluate(terms, system.initial), strict=True) if holds])
+        true = (term for term, holds in zip(terms, evaluate(terms, system.initial), strict=True) if holds)
+        terms = sorted(true, key=system.doubtful.__contains__)
+        self._lemmas, self._likely = Claims(terms), sum(term not in system.doubtful for term in terms)
         self._hazards, self._batches, self._jobs = system.hazards, _batches(system, system.hazards), jobs
         self._answers: dict[int, _Answer] = {}
 
     def rounds(self) -> Iterator[Round]:
-        lemmas, due = self._lemmas, list(range(len(self._batches)))
+        """The doubtful lemmas are thinned first, with the others taken as they are, which is little work."""
+        if self._likely < self.standing:
+            self._lemmas.given = self._likely
+            yield from self._thin([batch._replace(targets=[]) for batch in self._batches])
+        self._lemmas.given = 0
+        yield from self._thin(self._batches)
+
+    def _thin(self, batches: Sequence[_Batch]) -> Iterator[Round]:
+        lemmas, due = self._lemmas, list(range(len(batches)))
         while due:
             yield Round(0, len(due))
-            answer = partial(_answer, lemmas, len(self._batches) <= 2)
-            for done, (n, found) in enumerate(as_done(answer, [self._batches[n] for n in due], self._jobs), 1):
+            answer = partial(_answer, lemmas, len(batches) <= 2)
+            for done, (n, found) in enumerate(as_done(answer, [batches[n] for n in due], self._jobs), 1):
                 self._answers[due[n]] = found
                 yield Round(done, len(due))
-            broken = {i: self._batches[b].actions[n] for b in due for i, n in self._answers[b].broken.items()}
+            broken = {i: batches[b].actions[n] for b in due for i, n in self._answers[b].broken.items()}
             broken = {index: action for index, action in broken.items() if index in lemmas.alive}
             lemmas.alive -= broken.keys()
-            if broken:
+            if broken and not lemmas.given:
                 yield Round(len(due), len(due), list(dict.fromkeys(broken.values())))
             due = sorted(n for n, old in self._answers.items() if not old.hypotheses.isdisjoint(broken))
 

@@ -60,11 +60,13 @@ def build(plant: Plant, *, for_proof: bool = True) -> Model:
     trains = Trains(movements)
     possible = (action for action in (*controller.actions(), *trains.actions()) if action.guard is not FALSE)
     actions = tuple(controller.react(trains.react(_starting(action, controller.track))) for action in possible)
+    guesses = tuple(controller.guesses(movements)) if for_proof else ()
     system = System(
         initial=controller.initial,
         actions=actions,
         hazards=_hazards(controller, movements, actions),
-        candidates=(*field_lemmas(movements), *controller.lemmas(movements)) if for_proof else (),
+        candidates=(*field_lemmas(movements), *controller.lemmas(movements), *guesses) if for_proof else (),
+        doubtful=frozenset(guesses),
         areas=areas_of(plant, actions) if for_proof else {},
     )
     model = Model(system, controller, tuple(_goals(controller, movements)))

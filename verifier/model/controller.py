@@ -57,6 +57,10 @@ class Controller(Signalling):
         """Guesses at invariants."""
         return ()
 
+    def guesses(self, movements: Movements) -> Iterable[Term]:
+        """More of those, of which some are expected to fail even in a sound plant."""
+        return ()
+
     def omissions(self) -> Sequence[Omission]:
         """Where the logic seems to fall short of the layout."""
         return ()

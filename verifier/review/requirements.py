@@ -23,7 +23,9 @@ def locks_required(plant: Plant, route: Route, path: Path) -> list[Lock]:
     for flank in plant.rules.flanks:
         when = _left_open(flank.when, path) if flank.section in sections else None
         if when is not None and not any(setting.other in route.settings for setting in when):
-            locks += [Lock(need, when) for need in flank.needs]
+            # Where the path itself is against the rule, the row must keep its condition from coming about.
+            is_against = when and any(need.other in needs_of(path) for need in flank.needs)
+            locks += [Lock(when[0].other)] if is_against else [Lock(need, when) for need in flank.needs]
     return list(dict.fromkeys(locks))
 
 

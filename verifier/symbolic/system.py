@@ -64,6 +64,8 @@ class System:
     hazards: tuple[Target, ...]
     goals: tuple[Target, ...] = ()
     candidates: tuple[Term, ...] = ()
+    doubtful: frozenset[Term] = frozenset()
+    """Those of the candidates that are worth trying first, since they may well fail."""
     areas: Mapping[Hashable, int] = field(default_factory=dict)
     """For labels and subjects, numbers that are close if they bear on the same variables. A hint for dividing work."""
 

@@ -11,7 +11,7 @@ from verifier.model.scripts import Script
 from verifier.model.table.exclusion import Exclusion
 from verifier.model.table.hazards import table_hazards
 from verifier.model.table.holders import Holders
-from verifier.model.table.lemmas import table_lemmas
+from verifier.model.table.lemmas import table_guesses, table_lemmas
 from verifier.model.table.promises import Promises
 from verifier.model.table.rows import Row
 from verifier.model.table.scripts import Scripts
@@ -289,6 +289,9 @@ class TableController(Controller):
     def lemmas(self, movements: Movements) -> Iterable[Term]:
         yield from table_lemmas(movements, list(self.rows.values()), self.switches, self.promises, self._exclusion)
         yield from self.swings.lemmas()
+
+    def guesses(self, movements: Movements) -> Iterable[Term]:
+        return table_guesses(movements, list(self.rows.values()), self.promises, self.holders)
 
     def omissions(self) -> Sequence[Omission]:
         return self._omissions

@@ -45,6 +45,10 @@ def table_lemmas(
     yield from lemmas.of_rules()
 
 
+def table_guesses(movements: Movements, rows: Sequence[Row], promises: Promises, holders: Holders) -> Iterator[Term]:
+    return _Lemmas(movements, rows, promises, holders).guesses()
+
+
 class _Lemmas:
     def __init__(self, movements: Movements, rows: Sequence[Row], promises: Promises, holders: Holders) -> None:
         self.movements, self.rows, self.promises = movements, rows, promises
@@ -135,11 +139,11 @@ class _Lemmas:
             onward = self.any_promised(Aspect.PROCEED, layout.after(way))
             yield (promises.promised(Aspect.PROCEED, way) | (head & main)) >> onward
             yield main >> promises.held(Aspect.PROCEED, way)
-        if way not in self.unrouted and way not in promises.released_on_arrival:
-            if way not in self.gaps.ways:
-                yield track.train[way] >> any_of(promises.held(aspect, way) for aspect in _ASPECTS)
-            if sight is not FALSE:
-                yield (track.train[way] & ~sight) >> promises.held(Aspect.PROCEED, way)
+        if way not in self.unrouted and way not in promises.released_on_arrival and way not in self.gaps.ways:
+            yield track.train[way] >> any_of(promises.held(aspect, way) for aspect in _ASPECTS)
+        faces_a_gap = way.back in self.gaps.ways and way in self.plant.starts_at_sight
+        if sight is not FALSE and (way not in self.unrouted or faces_a_gap) and way not in promises.released_on_arrival:
+            yield (track.train[way] & ~sight) >> promises.held(Aspect.PROCEED, way)
         if main is not FALSE and way not in promises.released_on_arrival:
             yield main >> promises.held(Aspect.PROCEED, way)
 
@@ -174,19 +178,25 @@ class _Lemmas:
         rules, track = self.plant.rules, self.track
         for flank in rules.flanks:
             for way in self.layout.ways_in[flank.section]:
-                in_use = self.promised(way) | track.train[way]
-                if run := self.layout.resting.get(way):
-                    in_use = self.promised(run[0])
+                in_use = self._needs_flank(way)
                 yield (in_use & track.applies(flank.when)) >> all_of(map(track.detected, flank.needs))
-                # The condition may be kept false instead: for all, or by the routes that lock it so.
-                yield in_use >> ~track.applies(flank.when)
-                for row in (row for row in self.rows if way in row.hold_of):
-                    if any(setting.other in row.route.settings for setting in flank.when):
-                        yield (row.hold_of[way] & in_use) >> ~track.applies(flank.when)
-        for fouling in rules.foulings:
-            yield from self._of_fouling(fouling)
+                over = (row for row in self.rows if way in row.hold_of)
+                keeping = (row for row in over if any(s.other in row.route.settings for s in flank.when))
+                yield (any_in_blocks(row.hold_of[way] for row in keeping) & in_use) >> ~track.applies(flank.when)
         for overlap in rules.overlaps:
             yield from self._of_overlap(overlap)
+
+    def guesses(self) -> Iterator[Term]:
+        """There are several ways to keep these rules, and a table takes only some of them."""
+        for flank in (flank for flank in self.plant.rules.flanks if flank.when):
+            ways = self.layout.ways_in[flank.section]
+            yield from (self._needs_flank(way) >> ~self.track.applies(flank.when) for way in ways)
+        for fouling in self.plant.rules.foulings:
+            yield from self._of_fouling(fouling)
+
+    def _needs_flank(self, way: Way) -> Term:
+        run = self.layout.resting.get(way)
+        return self.promised(run[0]) if run else self.promised(way) | self.track.train[way]
 
     def _in_use(self, section: str) -> Term:
         return self.track.occupied[section] | any_of(map(self.promised, self.layout.ways_in[section]))
