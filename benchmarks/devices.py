@@ -39,7 +39,6 @@ DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {
     "wandering": (RELAYS, {"walks.Walker.wander": _nothing}),
     "hunts": (RELAYS, {"search.Search._hunt": _nothing}),
     "backtrace": (RELAYS, {"hunts.Hunter._backtrace": lambda *_: None}),
-    "ic3": (RELAYS, {"search.Search._run_ic3": _nothing}),
     "parts": (RELAYS, {"fallback.parts_of": lambda _, targets: [list(range(len(targets)))]}),
     "gates": (RELAYS, {"gates._LARGE": 10**9}),
 }

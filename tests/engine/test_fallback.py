@@ -10,7 +10,6 @@ from tests.support import ROOT
 from verifier.engine.fallback import Limit, Reached, decide
 from verifier.engine.gates import gates_of
 from verifier.engine.induction import survivors
-from verifier.engine.pdr import Ic3
 from verifier.engine.sat import Sat
 from verifier.engine.search import Search
 from verifier.engine.slicing import cone, with_plain_guards
@@ -53,28 +52,15 @@ def switch_off(monkeypatch, *methods):
 
 @pytest.mark.parametrize("make", [random_system, random_relays])
 def test_conjectures_agree_with_brute_force_by_themselves(make, monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt", "_run_ic3")
+    switch_off(monkeypatch, "_explore", "_hunt")
     monkeypatch.setattr(Walker, "wander", lambda self: None)
     systems = map(make, range(100, 130))
     answers = [isinstance(outcome, Reached) for system in systems for outcome in check(system, system.goals)]
     assert min(answers.count(True), answers.count(False)) > 15
 
 
-@pytest.mark.parametrize("make", [random_system, random_relays])
-def test_ic3_agrees_with_brute_force_by_itself(make):
-    answers = []
-    for system in map(make, range(100, 140)):
-        states = reachable(system)
-        for number, run, _ in Ic3(system, []).work(range(len(system.goals)), 10**7):
-            goal = system.goals[number]
-            answers.append(run is not None)
-            assert answers[-1] == any(meets(system, goal, state) for state in states)
-            assert run is None or meets(system, goal, end_of(system, [system.actions[action] for action in run]))
-    assert min(answers.count(True), answers.count(False)) > 20
-
-
 def test_z3_refuses_what_a_faulty_search_takes_for_proved(monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt", "_run_ic3")
+    switch_off(monkeypatch, "_explore", "_hunt")
     monkeypatch.setattr(Sat, "solve", lambda *_: False)
     monkeypatch.setattr(Sat, "failed", lambda _: set())
     a = var("a")
@@ -84,7 +70,7 @@ def test_z3_refuses_what_a_faulty_search_takes_for_proved(monkeypatch):
 
 
 def test_a_hint_that_holds_only_up_to_the_first_hazard_is_proved(monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt", "_run_ic3")
+    switch_off(monkeypatch, "_explore", "_hunt")
     a, b = var("a"), var("b")
     actions = (Action("first", TRUE, {a: TRUE}), Action("second", a, {b: TRUE}))
     system = System(frozenset(), actions, (Target("a", a), Target("b", b)), candidates=(~b,))

@@ -27,13 +27,13 @@ def test_answers_models_and_cores_agree_with_truth_tables():
         sat.add(facts)
         for _ in range(5):
             assumed = [random_term(rng, 3) for _ in range(3)]
-            answers.add(answer := sat.satisfiable(assumed))
+            answers.add(answer := sat.solve([sat.literal(term) for term in assumed]))
             assert answer == possible(facts + assumed)
             if answer:
-                assert all(evaluate(facts + assumed, sat.true_among(VARIABLES)))
+                assert all(evaluate(facts + assumed, {v for v in VARIABLES if v in sat.literal_of and sat.holds(v)}))
                 assert not possible([*sat.implicant(assumed), ~all_of(assumed)])
             else:
-                assert not possible(facts + sat.core())
+                assert not possible(facts + [term for term in assumed if sat.literal(term) in sat.failed()])
     assert answers == {True, False}
 
 

@@ -1,8 +1,6 @@
 """The SAT solver of every search: CaDiCaL, over terms. Its answers are never taken for a proof.
 
-Callers that think in terms use `add`, `satisfiable`, `holds`, `true_among` and `core`. Those that need
-variables of their own use `fresh`, `literal`, `clause`, `solve`, `value` and `failed`, in which a
-literal is a number, and its negation the negative one.
+A literal is a number, and its negation the negative one. `literal` gives a term's, and `fresh` one of the caller's own.
 """
 
 from collections.abc import Iterable, Sequence
@@ -29,7 +27,6 @@ class Sat:
             pysolvers.cadical195_set(self._solver, option, value)
         self._count = 0
         self._assumed: Sequence[int] = ()
-        self._assumed_terms: Sequence[Term] = ()
         self._model: list[int] = []
         self.literal_of: dict[Term, int] = {}
 
@@ -46,8 +43,8 @@ class Sat:
     def clause(self, literals: Sequence[int]) -> None:
         pysolvers.cadical195_add_cl(self._solver, literals)
 
-    def prepare(self, terms: Iterable[Term]) -> list[Term]:
-        """Gives each term a literal that is equal to it (Tseitin). Returns the nodes that are new."""
+    def prepare(self, terms: Iterable[Term]) -> None:
+        """Gives each term a literal that is equal to it (Tseitin)."""
         literal_of, solver, add = self.literal_of, self._solver, pysolvers.cadical195_add_cl
         new = nodes(terms, literal_of)
         for head, term in enumerate(new, self._count + 1):
@@ -58,7 +55,6 @@ class Sat:
                     add(solver, (-head, -denial))
                 add(solver, (head, *denials))
         self._count += len(new)
-        return new
 
     def literal(self, term: Term) -> int:
         if term not in self.literal_of:
@@ -91,31 +87,14 @@ class Sat:
         self._model = (pysolvers.cadical195_model(self._solver) or []) if answer > 0 else []
         return bool(answer > 0)
 
-    def value(self, literal: int) -> bool:
-        """In the last model. A variable that nothing mentions is false."""
-        index = abs(literal) - 1
-        return self._model[index] == literal if index < len(self._model) else literal < 0
-
     def failed(self) -> set[int]:
         """Just after an unsatisfiable question: assumptions that are enough to make it so."""
         return set(pysolvers.cadical195_core(self._solver, list(self._assumed)) or ())
 
-    def satisfiable(self, assumptions: Sequence[Term] = ()) -> bool:
-        self._assumed_terms = assumptions
-        return self.solve([self.literal(term) for term in assumptions])
-
-    def core(self) -> list[Term]:
-        """`failed`, after `satisfiable`."""
-        failed = self.failed()
-        return [term for term in self._assumed_terms if self.literal_of[term] in failed]
-
     def holds(self, term: Term) -> bool:
         """In the last model. The term must have been encoded before it was found."""
-        return self.value(self.literal_of[term])
-
-    def true_among(self, variables: Iterable[Term]) -> set[Term]:
-        """Those of the variables that the last model makes true."""
-        return {variable for variable in variables if variable in self.literal_of and self.holds(variable)}
+        literal = self.literal_of[term]
+        return self._model[abs(literal) - 1] == literal if abs(literal) <= len(self._model) else literal < 0
 
     def implicant(self, terms: Iterable[Term]) -> list[Term]:
         """Literals of the last model that are enough to make the terms true."""

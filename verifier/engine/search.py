@@ -1,4 +1,4 @@
-"""Decides the goals of one system. Walks, conjectures, hunts and IC3 take turns, until each group has its answer.
+"""Decides the goals of one system. Walks, conjectures and hunts take turns, until each group has its answer.
 
 Effort is counted, in steps of about a microsecond, and never timed.
 """
@@ -17,17 +17,16 @@ from verifier.engine.gates import conjuncts
 from verifier.engine.hunts import Hunter
 from verifier.engine.induction import confirms
 from verifier.engine.machine import Machine
-from verifier.engine.pdr import Ic3
 from verifier.engine.prover import Prover
 from verifier.engine.samples import Samples
 from verifier.engine.sifting import Sieve
 from verifier.engine.walks import Walker
 from verifier.symbolic.system import System
-from verifier.symbolic.terms import TRUE, VAR, Term, positive
+from verifier.symbolic.terms import VAR, Term, positive
 
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
-_WALKS, _HUNTS, _IC3 = 0.4, 1.5, 4.0
+_WALKS, _HUNTS = 0.4, 1.5
 """What the others get beside it."""
 _FIRST_TURNS = 4
 """Walks have so many turns before the first conjecture is made."""
@@ -56,7 +55,6 @@ class Search:
         self.walker = Walker(self.samples)
         self.prover = Prover(self.walker, self.ways, lemmas)
         self.hunter = Hunter(self.walker, self.ways)
-        self.ic3 = Ic3(system, self.prover.lemmas)
         self.goals = [Conjecture(self.ways, ()) for _ in system.goals]
         self.open: dict[str, list[int]] = {}
         """The groups that have no answer yet, with the numbers of their goals."""
@@ -71,8 +69,7 @@ class Search:
 
     @property
     def effort(self) -> int:
-        others = self.prover.effort + self.hunter.effort + self.ic3.effort
-        return self._work + others + _EFFORT_PER_SAMPLE * len(self.samples)
+        return self._work + self.prover.effort + self.hunter.effort + _EFFORT_PER_SAMPLE * len(self.samples)
 
     def turns(self) -> Iterator[list[Decision]]:
         """What each turn brings. The open groups get equal effort."""
@@ -84,13 +81,12 @@ class Search:
             yield list(self._dismissed())
         while self.open:
             group, before = min(self.open, key=self._spent.__getitem__), self.effort
-            ic3_before = self.ic3.effort
             self._advance(group)
-            found = [*self._reached(), *self._run_ic3(group), *self._proved()]
+            found = [*self._reached(), *self._proved()]
             self._spent[group] += self.effort - before
             yield found
             if group in self.open:
-                self._explore(_WALKS * self._turn + (self.ic3.effort - ic3_before) / 3)
+                self._explore(_WALKS * self._turn)
                 self._hunt(group)
                 self._refute_by_samples()
                 yield list(self._reached())
@@ -181,23 +177,9 @@ class Search:
                 due.extendleft(user for user in self.prover.refute(conjecture) if user in needed)
                 self.walker.wander()
 
-    def _run_ic3(self, group: str) -> Iterator[Decision]:
-        """Only where the goals have no gate, which takes so many steps to reach that frames stall. Its share grows."""
-        left = [n for n in self.open.get(group, ()) if not self.goals[n].is_proved]
-        if left and all(self.ways.to(self.system.goals[n]).gate is TRUE for n in left):
-            for number, run, cubes in self.ic3.work(left, min(int(_IC3 * self._turn), self._spent[group] // 4)):
-                if run is not None:
-                    del self.open[group]
-                    yield Decision(group, run)
-                    return
-                self._accept([*(Conjecture(self.ways, cube) for cube in cubes), self.goals[number]])
-
-    def _accept(self, conjectures: Sequence[Conjecture]) -> None:
-        for conjecture in conjectures:
-            self.prover.accept(conjecture)
-
     def _proved(self) -> Iterator[Decision]:
-        self._accept(inductive(self._needed(self.open)))
+        for conjecture in inductive(self._needed(self.open)):
+            self.prover.accept(conjecture)
         proved = [group for group, own in self.open.items() if all(self.goals[n].is_proved for n in own)]
         if proved:
             lemmas, targets = self.prover.lemmas, [self.system.goals[n] for g in proved for n in self.open.pop(g)]
