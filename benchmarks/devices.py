@@ -33,7 +33,6 @@ def _nothing(*_: object) -> Iterator[object]:
 DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {
     "shared-claims": (TABLES, {"induction._FEW_CORES": 0}),
     "sieve": (RELAYS, {"sifting.Sieve.survivors": lambda _: []}),
-    "sieve-walks": (RELAYS, {"sifting._PATIENCE": 1}),
     "explanations": (RELAYS, {"prover._EXPLANATION_DEPTH": 0}),
     "walks": (RELAYS, {"search.Search._explore": _nothing}),
     "wandering": (RELAYS, {"walks.Walker.wander": _nothing}),

@@ -17,20 +17,19 @@ Pool = dict[int, None]
 class Machine:
     """Variables come first among the nodes, in the system's order. Node `n` has the literals `2n` and `2n + 1`."""
 
-    def __init__(self, system: System, watched: Sequence[Term] = ()) -> None:
+    def __init__(self, system: System) -> None:
         self.system = system
         self.gates = gates = gates_of(system)
         roots = [[a.guard for a in system.actions], [h.term for h in system.endings], [g.term for g in system.goals]]
         parts = [[split(root, gates) for root in some] for some in roots]
         terms = [term for some in parts for pair in some for term in pair]
         terms += [value for action in system.actions for value in action.updates.values()]
-        self._number([*system.variables, *nodes([TRUE, *gates, *terms, *watched], set(system.variables))])
+        self._number([*system.variables, *nodes([TRUE, *gates, *terms], set(system.variables))])
         self._pools: list[list[tuple[Pool, int]]] = [[] for _ in self._readers]
         self._guards = [(self.literal[gate], self.literal[rest]) for gate, rest in parts[0]]
         self._internal = self._watch((n, p) for n, p in enumerate(parts[0]) if system.actions[n].internal)
         self._external = self._watch((n, p) for n, p in enumerate(parts[0]) if not system.actions[n].internal)
         self._hazards, self._goals = self._watch(enumerate(parts[1])), self._watch(enumerate(parts[2]))
-        self._watched = self._watch((number, (TRUE, term)) for number, term in enumerate(watched))
         self._updates = [[(self.literal[v], self.literal[x]) for v, x in a.updates.items()] for a in system.actions]
         self.start = self.state()
 
@@ -81,9 +80,6 @@ class Machine:
     def hazards(self) -> list[int]:
         """The system's `endings` that hold."""
         return self._among(self._hazards)
-
-    def watched(self) -> list[int]:
-        return self._among(self._watched)
 
     def goals(self) -> list[int]:
         goals = self._among(self._goals)

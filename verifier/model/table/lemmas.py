@@ -76,8 +76,6 @@ class _Lemmas:
         order += [variable >> row.before(row.passed_before(signal)) for signal, variable in row.via.items()]
         order += [row.under_way >> row.overlap] if route.overlap else []
         yield all_of(order)
-        firsts = [way for way in row.path if way.start in self.layout.signal_at]
-        yield row.signal >> all_of(self.gaps.promised(route.aspect, way) for way in firsts)
         if route.clear and route.clear[0] not in route.occupied and route.release is not Release.MANUAL:
             yield row.has_cleared >> self.track.shows_clear(route.clear[0])
             if route.clear[0] in route.clear[1:]:  # Its own train must not come round to give up the entrance.
@@ -97,8 +95,11 @@ class _Lemmas:
             yield shown >> all_of([*row.held_in_rear(signal), *row.clear_of(row.beyond(signal))])
 
     def of_signals(self) -> Iterator[Term]:
-        """A train that may pass a restored signal has its route promised, and held for it."""
+        """A clear signal has its route promised. So has a train that may pass a restored one, and held for it."""
         signalling = self.movements.signalling
+        firsts = ((row, way) for row in self.rows for way in row.path if way.start in self.layout.signal_at)
+        for (aspect, way), shown in grouped(((row.route.aspect, way), row.signal) for row, way in firsts).items():
+            yield any_in_blocks(shown) >> self.gaps.promised(aspect, way)
         kept = grouped(
             ((signal, row.route.aspect), term)
             for row in self.rows
