@@ -110,7 +110,9 @@ class Bench:
         for name, path in {**EDITED, "`throat-186`": SCALE / "throat-186.ixl"}.items():
             full = self.verify(name, path, 60)
             if full.measure:
-                row = self.verify(f"{name}, thinned", self.written(thin(verifier.load(path))), 60)
+                # 47th Street frees its switches behind a train, so there opposite positions do not keep routes apart.
+                code = VIOLATED if path.stem == "47th-street" else PROVED
+                row = self.verify(f"{name}, thinned", self.written(thin(verifier.load(path))), 60, code)
                 yield against(row, full.measure, 2, "twice the full table")
         yield self.verify("`thin-conflicts`", CASES / "thin-conflicts.ixl", 2)
         yield self.verify("`thin-conflicts-faulty`", CASES / "thin-conflicts-faulty.ixl", 2, VIOLATED)
