@@ -75,7 +75,8 @@ def test_a_missing_contact_is_a_violation(load, old, new, property):
     logic = edited(LOGIC, old, new)
     logic = edited(logic, " !5LS)", ")") if property == "switch-locked" else logic
     report = verifier.verify(load(logic), jobs=1)
-    assert property in [result.property for result in report.results if result.verdict == "violated"]
+    failing = [r.property for r in report.results if r.verdict == "violated" or r.message.startswith("fails too")]
+    assert (report.verdict, property in failing) == ("violated", True)
 
 
 def test_warns_once_of_each_undefined_relay(load):
