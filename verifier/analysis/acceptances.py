@@ -43,8 +43,11 @@ def line_for_run(model: Model, runner: Runner, found: Replay, subjects: Sequence
     ]
     overrun = (s for s in plant.layout.signal if any(overran(s) in state for _, state in met))
     sites[:0] = (Site(SiteKind.SIGNAL, s) for s in overrun if SiteKind.SIGNAL in SITES[property])
-    best = min(sites, key=count_left, default=None)
-    return statement(plant, property, best, _REASON) if best and count_left(best) < count_left() else ""
+    best, least = None, count_left()
+    for site in dict.fromkeys(sites):
+        if least and (left := count_left(site)) < least:
+            best, least = site, left
+    return statement(plant, property, best, _REASON) if best else ""
 
 
 def _signals(plant: Plant, found: Replay, subjects: Sequence[str]) -> Iterator[str]:

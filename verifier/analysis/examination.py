@@ -7,7 +7,7 @@
 4. Each goal gets a run (`exercise`), so that no proof is empty.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
@@ -60,6 +60,8 @@ class Options:
     """Tests turn these off, to hold the solver alone against the simulator."""
     repairs: int = 3
     """For how many violations of circuits a one-contact repair is sought. Each takes seconds."""
+    until_violated: bool = False
+    """The first report that has a violation is then the last."""
 
 
 Update = Report | str
@@ -67,6 +69,14 @@ Update = Report | str
 
 
 def examine(plant: Plant, options: Options) -> Iterator[Update]:
+    with closing(_updates(plant, options)) as updates:
+        for update in updates:
+            yield update
+            if options.until_violated and isinstance(update, Report) and update.verdict is Verdict.VIOLATED:
+                return
+
+
+def _updates(plant: Plant, options: Options) -> Generator[Update]:
     yield "building the model"
     examination = _Examination(plant, options)
     if plant.frame:

@@ -150,12 +150,9 @@ def _trial(mutation: Mutation, proof: Report) -> Iterator[Trial]:
     if fault := _beyond_the_model(mutant):
         yield Trial(Effect.UNDECIDED, fault)
         return
-    report = None
-    for update in examine(mutant, Options(earlier_invariant=proof._invariant, earlier_runs=proof._runs, repairs=0)):
-        report = update if isinstance(update, Report) else report
-        if report and report.verdict is Verdict.VIOLATED:
-            break
-    yield _judged(report, proof, mutation) if report else Trial(Effect.UNDECIDED)
+    options = Options(earlier_invariant=proof._invariant, earlier_runs=proof._runs, repairs=0, until_violated=True)
+    *_, report = (update for update in examine(mutant, options) if isinstance(update, Report))
+    yield _judged(report, proof, mutation)
 
 
 def _beyond_the_model(mutant: Plant) -> str | None:

@@ -18,7 +18,7 @@ MOST_SECONDS = 60
 
 @dataclass
 class Fixing:
-    """`examine` verifies a plant within so many seconds."""
+    """`examine` verifies a plant within so many seconds, as far as its first violation."""
 
     plant: Plant
     report: Report

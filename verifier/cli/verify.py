@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -107,7 +108,7 @@ def verify(
             plant = gate.load(path)
             options, settle = gate.prepare(plant, plain)
             report = _examine(options, deadline, plant)
-            fixing = Fixing(plant, report, partial(_examine, plain, deadline))
+            fixing = Fixing(plant, report, partial(_examine, replace(plain, until_violated=True), deadline))
             if fix:
                 fixing.show()
             elif form == "text":
