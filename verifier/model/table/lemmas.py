@@ -124,8 +124,8 @@ class _Lemmas:
                 yield promises.promised(aspect, way) >> all_of(promises.needs(aspect, way))
                 yield promise >> track.lies(self.plant.traffic_needs.get(way))
                 yield promise >> self._clear_for(aspect, way)
-                if promises.is_shared(aspect, way):
-                    yield (promise & track.train[way.back]) >> self.movements.signalling.sight(way.back)
+                if promises.is_shared(aspect, way) and not promises.may_lapse:
+                    yield self._faced_at_sight(aspect, way)
                 if promises.lapses(aspect, way) and promise is promises.promised(aspect, way):
                     yield promise >> promises.fed(aspect, way)
             if runs_on:
@@ -147,6 +147,10 @@ class _Lemmas:
             yield (track.train[way] & ~sight) >> promises.held(Aspect.PROCEED, way)
         if main is not FALSE and way not in promises.released_on_arrival:
             yield main >> promises.held(Aspect.PROCEED, way)
+
+    def _faced_at_sight(self, aspect: Aspect, way: Way) -> Term:
+        facing = self.gaps.promised(aspect, way) & self.track.train[way.back]
+        return facing >> self.movements.signalling.sight(way.back)
 
     def _clear_for(self, aspect: Aspect, way: Way) -> Term:
         """No train is on the piece but one that the movement can stop short of, or its own."""
@@ -188,7 +192,10 @@ class _Lemmas:
             yield from self._of_overlap(overlap)
 
     def guesses(self) -> Iterator[Term]:
-        """There are several ways to keep these rules, and a table takes only some of them."""
+        """There are several ways to keep the rules, or to do without a conflict, and a table takes only some."""
+        for aspect, way in product(_ASPECTS, self.layout.ways if self.promises.may_lapse else ()):
+            if self.promises.is_shared(aspect, way):
+                yield self._faced_at_sight(aspect, way)
         for flank in (flank for flank in self.plant.rules.flanks if flank.when):
             ways = self.layout.ways_in[flank.section]
             yield from (self._needs_flank(way) >> ~self.track.applies(flank.when) for way in ways)
