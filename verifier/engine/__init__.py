@@ -5,28 +5,32 @@ to say what each action must keep. `fallback.decide` settles what that leaves op
 `explicit.Runner` replays runs and searches small slices. CaDiCaL (`sat`) does the searching, and Z3 (`solver`)
 confirms each invariant. `workers` and `parcels` carry work to other processes.
 
-The fallback cuts the system down to the cone of each kind of target (`slicing`), and has a `search` for each. In it,
-these take turns. The times are seconds of one core, with the part and then without it, from single runs that vary
-by a factor of two.
+The fallback has a `search` for each cone of targets. It guesses that cubes which no sample lies in are never entered
+(`conjectures`), and proves or refutes each (`prover`): the ICE learning of Garg, Löding, Madhusudan and Neider (2014).
+That is complete, and has no frames, so long chains of internal steps do not slow it. `samples` keeps the states that
+are known to be reachable, `machine` steps from one to the next, and `pruning` shortens a run.
 
-- `conjectures`, `prover`: Guesses that cubes which no sample lies in are never entered, and proves or refutes each:
-  the ICE learning of Garg, Löding, Madhusudan and Neider (2014). It is complete, and has no frames, so long chains of
-  internal steps do not slow it.
-  `wilkinson`: 0.4, 2.9 by IC3 alone.
-- `prover._Context.explained`: Adds to a case the literals that keep it so, among which a simpler cube can be found.
-  `wilkinson`: 0.4, 2.9.
-- `prover.Prover.sift`: Houdini again, for candidates that hold only up to a run's first hazard.
-  `no-derailment` on NXSYS Progman: 11, over 25.
-- `walks`, `samples`: Random walks towards what is new, and the states that they have met.
-  `wilkinson`: 0.4, 2.1.
-- `hunts`: Walks aimed at one conjecture.
-  Goals of `western-avenue-circuits`: 3.2, over 5.
-- `hunts.Hunter._backtrace`: Chooses a hunt's moves by tracing back through guards.
-  Of 56 aspects and acceptances in Progman, one hunt each reaches 26, and 2 at random.
-- `pdr`, `steps`: IC3 (Bradley, 2011), for targets that lie behind no gate.
-  `circuits-settle` on `pacific-junction-circuits`: 2.7, over 6.
+The rest is for speed. `python -m benchmarks.devices` switches off each device in turn, under the name given here.
+Its figures are processor seconds from single runs, with the device and then without, on the plant that gains most.
 
-`machine` steps the walks, `gates` finds the condition that external actions wait for, and `pruning` shortens a run.
+- shared-claims (`induction._Questions._holds`): Proves once what many actions claim, from an unsatisfiable core.
+  `47th-street`: 3.4, 4.4.
+- sieve (`sifting`): Houdini again, for candidates that hold only up to a run's first hazard.
+  `western-avenue-circuits`: 6.5, 10.6.
+- explanations (`prover._Context.explained`): Adds to a case the literals that keep it so, to generalise from.
+  `western-avenue-circuits`: 6.5, over 17.
+- walks (`walks`): Random simulation, steered towards what is new.
+  `pacific-junction-circuits`: 14, over 36.
+- wandering (`walks.Walker.wander`): Short walks from each state that refutes a conjecture.
+  `western-avenue-circuits`: 6.5, over 17.
+- hunts (`hunts`): Directed simulation, aimed at one conjecture.
+  `western-avenue-circuits`: 6.5, over 17.
+- backtrace (`hunts.Hunter._backtrace`): Chooses a hunt's moves by tracing back through guards.
+  `western-avenue-circuits`: 6.5, 9.8.
+- parts (`slicing`): A search for each cone of influence, which also lets them run side by side.
+  `western-avenue-circuits`: 6.5, 8.5.
+- gates (`gates`): Splits off the large condition that all external actions wait for.
+  `pacific-junction-circuits`: 14, over 36.
 
 The limits, worst first:
 1. A long run that needs several rare things at once is found late or not at all. In a system of thousands of
