@@ -33,6 +33,8 @@ def _clause(options: list[Term]) -> Clause | None:
     for term in options:
         if term is TRUE or term.negation in seen:
             return None
+        if term in seen:
+            continue
         seen.add(term)
         if term.op is NOT and term.negation.op is AND and len(term.negation.args) <= _WIDEST:
             options += [arg.negation for arg in term.negation.args]

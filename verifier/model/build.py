@@ -7,7 +7,7 @@ from functools import cached_property
 from verifier.model.acceptances import Accepting, mutable
 from verifier.model.areas import areas_of
 from verifier.model.controller import Controller, Story
-from verifier.model.field_lemmas import field_lemmas
+from verifier.model.field_lemmas import field_guesses, field_lemmas
 from verifier.model.goals import Goal, rule_goals, state, switch_goal
 from verifier.model.hazards import Hazards
 from verifier.model.movements import Movements
@@ -60,7 +60,7 @@ def build(plant: Plant, *, for_proof: bool = True) -> Model:
     trains = Trains(movements)
     possible = (action for action in (*controller.actions(), *trains.actions()) if action.guard is not FALSE)
     actions = tuple(controller.react(trains.react(_starting(action, controller.track))) for action in possible)
-    guesses = tuple(controller.guesses(movements)) if for_proof else ()
+    guesses = (*field_guesses(movements), *controller.guesses(movements)) if for_proof else ()
     system = System(
         initial=controller.initial,
         actions=actions,

@@ -1,10 +1,11 @@
 """Guesses at invariants of the trains themselves, which serve under any logic."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from verifier.model.movements import Movements
-from verifier.plant.layout import Way, grouped
+from verifier.plant.layout import Layout, Way, grouped
+from verifier.plant.paths import Path
 from verifier.symbolic.terms import FALSE, Term, all_of, any_of
 
 
@@ -29,9 +30,25 @@ def field_lemmas(movements: Movements) -> Iterator[Term]:
         yield (signalling.accepted(signal) | signalling.called_on(signal)) >> movements.coming(signal)
     for section, lost in track.lost.items():
         yield lost >> track.occupied[section]
+    for run in _runs(layout):
+        yield from _nothing_ahead(movements, run)
+        yield from () if _takes_call_on(movements, run) else _nothing_behind(movements, run)
+
+
+def field_guesses(movements: Movements) -> Iterator[Term]:
+    """Those that fail wherever the logic gives the call-on that the rules allow."""
+    for run in (run for run in _runs(movements.layout) if _takes_call_on(movements, run)):
+        yield from _nothing_behind(movements, run)
+
+
+def _runs(layout: Layout) -> Iterator[Path]:
+    """Each stretch of plain track between signals, both ways."""
     for run in dict.fromkeys([*layout.berths.values(), *layout.spurs.values(), *layout.inlets.values()]):
-        yield from _one_train_in(movements, run)
-        yield from _one_train_in(movements, tuple(way.back for way in reversed(run)))
+        yield from (run, tuple(way.back for way in reversed(run)))
+
+
+def _takes_call_on(movements: Movements, run: Path) -> bool:
+    return any(way.section in movements.plant.call_on_sections for way in run)
 
 
 def _under_proceed(movements: Movements, way: Way, can_be: bool) -> Iterator[Term]:
@@ -45,12 +62,17 @@ def _under_proceed(movements: Movements, way: Way, can_be: bool) -> Iterator[Ter
             yield ~(main & sight)
 
 
-def _one_train_in(movements: Movements, run: tuple[Way, ...]) -> Iterator[Term]:
-    """On plain track between signals, nothing is ahead of a train's head or behind its tail."""
+def _nothing_ahead(movements: Movements, run: Path) -> Iterator[Term]:
+    """Of a train's head, unless it is at sight."""
     track = movements.track
-    on = [track.on_piece[way.piece] for way in run]
-    for index in range(1, len(run)):
-        rear, front = run[index - 1], run[index]
-        parted = ~track.across(front.start)
-        yield all_of([track.train[rear], parted, ~movements.signalling.sight(rear)]) >> ~any_of(on[index:])
-        yield (track.train[front] & parted) >> ~any_of(on[:index])
+    for index, (rear, front) in enumerate(pairwise(run), 1):
+        head = all_of([track.train[rear], ~track.across(front.start), ~movements.signalling.sight(rear)])
+        yield head >> ~any_of(track.on_piece[way.piece] for way in run[index:])
+
+
+def _nothing_behind(movements: Movements, run: Path) -> Iterator[Term]:
+    """Its tail."""
+    track = movements.track
+    for index, front in enumerate(run[1:], 1):
+        tail = track.train[front] & ~track.across(front.start)
+        yield tail >> ~any_of(track.on_piece[way.piece] for way in run[:index])

@@ -68,7 +68,8 @@ def draft_table(plant: Plant) -> Draft:
     tried = [(signal, path, move) for signal, path in paths for move in _moves(plant, signal, path)]
     possible = [move for _, _, move in tried if isinstance(move, _Move)]
     served = _served(plant, possible)
-    moves = _named([m for move in possible if move.route.entrance in served for m in _aspects(plant, move)])
+    last = {way for move in possible for way in move.path if way.section == move.route.clear[-1]}
+    moves = _named([m for move in possible if move.route.entrance in served for m in _aspects(plant, move, last)])
     if not moves:
         raise InputError(Problem(Place(plant.file), "no route can be derived: no signal leads anywhere"))
     notes = [
@@ -253,14 +254,18 @@ def _is_subsidiary(plant: Plant, signal: str) -> bool:
     return plant.layout.signal[signal].shunt or (plant.layout.post_of(signal)[0] != signal and may_call_on)
 
 
-def _aspects(plant: Plant, move: _Move) -> list[_Move]:
-    """The rows for one move: under proceed and as a call-on, or at sight alone."""
+def _aspects(plant: Plant, move: _Move, last: Collection[Way]) -> list[_Move]:
+    """The rows for one move: under proceed and as a call-on, or at sight alone.
+
+    `last` has the ways that any move takes through its last section.
+    """
     layout, signal = plant.layout, move.route.entrance
     via = tuple(layout.signal_at[way.start] for way in move.path[1:] if way.start in layout.signal_at)
     is_open = plant.fixed_signals.isdisjoint(via) and all(way.start not in plant.limits for way in move.path)
     at_sight = replace(move, route=replace(move.route, aspect=Aspect.RESTRICTING, via=via))
     meets_arrivals = via and any(move.path[-1].back in block for block in layout.blocks.values())
-    call_ons = list(_call_on(plant, at_sight)) if is_open and not meets_arrivals else []
+    allowed = _may_be_occupied(plant, at_sight) - _crossed(plant, move.path, last)
+    call_ons = list(_call_on(plant, at_sight, allowed)) if is_open and not meets_arrivals else []
     if layout.signal[signal].shunt:
         return call_ons or [at_sight]
     return call_ons if _is_subsidiary(plant, signal) else [move, *call_ons]
@@ -278,10 +283,15 @@ def _may_be_occupied(plant: Plant, move: _Move) -> set[str]:
     } | ({route.clear[-1]} if is_covered else set())
 
 
-def _call_on(plant: Plant, move: _Move) -> Iterator[_Move]:
+def _crossed(plant: Plant, path: Path, last: Collection[Way]) -> set[str]:
+    """A conflict does not bar a call-on once its train is in its last section, where it may stand across a diamond."""
+    others = ((way, other) for way in path if not way.needs for other in plant.layout.ways_on[way.piece])
+    return {way.section for way, other in others if other in last and other not in (way, way.back)}
+
+
+def _call_on(plant: Plant, move: _Move, allowed: set[str]) -> Iterator[_Move]:
     """There is none where the train ahead could draw on into a berth that takes no call-on, and turn back."""
-    route, allowed = move.route, _may_be_occupied(plant, move)
-    last = move.path[-1]
+    route, last = move.route, move.path[-1]
     if last.back in plant.turning_ways and all(w.section not in allowed for w in plant.layout.resting[last.back]):
         return
     if occupied := tuple(dict.fromkeys(section for section in route.clear if section in allowed)):

@@ -9,6 +9,7 @@ from verifier.model.latches import Latches
 from verifier.model.movements import Movements
 from verifier.model.scripts import Script
 from verifier.model.table.exclusion import Exclusion
+from verifier.model.table.gaps import after_halts
 from verifier.model.table.hazards import table_hazards
 from verifier.model.table.holders import Holders
 from verifier.model.table.lemmas import table_guesses, table_lemmas
@@ -50,6 +51,7 @@ class TableController(Controller):
         self._exclusion = Exclusion(self.plant, table, rows, self.holders)
         # Lapsing costs half as much again, so it is left out where the holds alone tell why the table is safe.
         subtle = not self._exclusion.is_complete or any(not omission.covered for omission in self._omissions)
+        subtle = subtle or bool(after_halts(self.plant, rows))
         self.promises = Promises(self, rows, self.holders, may_lapse=subtle and not all(row.whole for row in rows))
         self._ending_in = table.sets.by((section, route.name) for route in table.routes for section in route.clear[-1:])
         shows = grouped(
@@ -236,12 +238,19 @@ class TableController(Controller):
             paths = (row.path for row in self._listing.get(was_on.section, ()) if was_on in row.path)
             return [way for rest in dict.fromkeys(path[path.index(was_on) :] for path in paths) for way in rest]
         if event.kind in (Field.FOLLOW, Panel.RELEASE, Panel.EMERGENCY):
-            return [way for row in self._through if any(v in updates for v in row.via.values()) for way in row.path]
+            ways = [way for row in self._through if any(v in updates for v in row.via.values()) for way in row.path]
+            return ways + (self._rest_of_berths(event.subject) if event.kind is Panel.RELEASE else [])
         if event.kind in (Panel.CLEAR, Panel.RELEASE_OVERLAP):  # Trains that are known to have stopped go on at sight.
             layout, route = self.track.layout, self.rows[event.subject].route
-            ways = (way for section in (*route.occupied, *route.clear[-1:]) for way in layout.ways_in[section])
-            return [way for halted in ways if self.sight(halted) in updates for way in layout.run_from(halted.start)]
+            within = (way for section in (*route.occupied, *route.clear[-1:]) for way in layout.ways_in[section])
+            return [way for halted in within if self.sight(halted) in updates for way in layout.run_from(halted.start)]
         return []
+
+    def _rest_of_berths(self, section: str) -> list[Way]:
+        """A train may be in a berth with no hold, so nothing says that a section of one is released only behind it."""
+        layout = self.track.layout
+        ends = (layout.ahead[way] for way in layout.ways_in[section] if way in layout.berth_of)
+        return [way for joint in ends if joint not in layout.posts for way in layout.run_from(joint)]
 
     def _entrances_given_up(self, action: Action) -> Updates:
         """Once the signal has cleared, occupying the first listed section gives up the entrance."""

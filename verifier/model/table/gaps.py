@@ -1,19 +1,34 @@
-"""Lemmas for a row that leaves a section of its path unlisted, which a call-on may do without harm.
+"""Lemmas for ways that a train at sight can come to with no promise. Such a way counts as promised whenever one can.
 
-From that gap on, the row's train can outrun its holds. So no promise is relied on there: a way counts as promised
-whenever a movement can come to it.
+A call-on may leave a section of its path unlisted without harm, and from that gap on its train can outrun its holds.
+And a train that was sent under proceed goes on at sight, once a timer has shown that it stopped in its last section.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from itertools import chain, dropwhile, pairwise
 
 from verifier.model.movements import Movements
 from verifier.model.table.holders import Holders
 from verifier.model.table.promises import Promises
 from verifier.model.table.rows import Row
 from verifier.plant.layout import Way
+from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect, Route, Table
 from verifier.symbolic.terms import FALSE, Term, any_of
+
+
+def after_halts(plant: Plant, rows: Sequence[Row]) -> list[Way]:
+    """The ways over which a train may draw forward from such a stop, in running order. A berth needs no promises."""
+    timed = {section for row in rows if row.route.occupied_time is not None for section in row.route.occupied}
+    timed.update(section for row in rows if row.route.overlap_time is not None for section in row.route.clear[-1:])
+    timed.intersection_update(plant.call_on_sections)
+    return [
+        way
+        for row in rows
+        if row.route.aspect is Aspect.PROCEED and row.path[-1].section in timed
+        for rear, way in pairwise(row.path)
+        if rear.section == way.section == row.path[-1].section and rear not in plant.unrouted_ways
+    ]
 
 
 class Gaps:
@@ -21,11 +36,12 @@ class Gaps:
         self.movements, self.promises, self.layout = movements, promises, movements.layout
         at_sight = (row for row in rows if row.route.aspect is Aspect.RESTRICTING)
         self._tails = {row: tail for row in at_sight if (tail := list(dropwhile(row.hold_of.__contains__, row.path)))}
-        self.ways = dict.fromkeys((way for tail in self._tails.values() for way in tail), FALSE)
-        """For each way from a gap on, that a movement at sight can come to it."""
-        for tail in [*self._tails.values()] * 2:
-            for way in tail:
-                self.ways[way] = movements.track.lies(way.needs) & self._comes_to(way)
+        self.unheld = {way for tail in self._tails.values() for way in tail}
+        ways = [*chain(*self._tails.values()), *after_halts(movements.plant, rows)]
+        self.ways = dict.fromkeys(ways, FALSE)
+        """For each, that a movement at sight can come to it."""
+        for way in ways * 2:
+            self.ways[way] = movements.track.lies(way.needs) & self._comes_to(way)
 
     def promised(self, aspect: Aspect, way: Way) -> Term:
         promise = self.promises.promised(aspect, way)

@@ -140,9 +140,9 @@ class _Lemmas:
             onward = self.any_promised(Aspect.PROCEED, layout.after(way))
             yield (promises.promised(Aspect.PROCEED, way) | (head & main)) >> onward
             yield main >> promises.held(Aspect.PROCEED, way)
-        if way not in self.unrouted and way not in promises.released_on_arrival and way not in self.gaps.ways:
+        if way not in self.unrouted and way not in promises.released_on_arrival and way not in self.gaps.unheld:
             yield track.train[way] >> any_of(promises.held(aspect, way) for aspect in _ASPECTS)
-        faces_a_gap = way.back in self.gaps.ways and way in self.plant.starts_at_sight
+        faces_a_gap = way.back in self.gaps.unheld and way in self.plant.starts_at_sight
         if sight is not FALSE and (way not in self.unrouted or faces_a_gap) and way not in promises.released_on_arrival:
             yield (track.train[way] & ~sight) >> promises.held(Aspect.PROCEED, way)
         if main is not FALSE and way not in promises.released_on_arrival:
