@@ -64,8 +64,9 @@ class Scripts:
         for route in self._routes(self._from.get(rule.signal, ())):
             for section in (section for section in route.occupied if section in rule.sections):
                 yield [*standing_in(self.plant, section), *self._setting(route)]
-                leads = (r for r in self._routes(self._to.get(route.exit, ())) if r.clear[-1:] == (section,))
-                yield from ([*script, *self._setting(route)] for script in self._runs([*leads], leave=False))
+                leads = [r for r in self._routes(self._to.get(route.exit, ())) if r.clear[-1:] == (section,)]
+                leads.sort(key=lambda lead: sum(setting.other in lead.settings for setting in route.settings))
+                yield from ([*script, *self._setting(route)] for script in self._runs(leads, leave=False))
 
     def _runs(self, routes: Sequence[Route], first: Sequence[Setting] = (), *, leave: bool = True) -> Iterator[Script]:
         """Each route is set when its train has come, or else all are set before it starts."""
