@@ -143,7 +143,8 @@ class _Examination:
                 return
             yield f"looking for counterexamples: {start} of {len(suspects)} suspects"
             some = suspects[start : start + _FEW]
-            results = spread(partial(self.faults.shown_by_story, states=states), some, jobs if some[_FEW // 2 :] else 1)
+            shown = partial(self.faults.shown_by_story, states=states, widely=states == _LOOK)
+            results = spread(shown, some, jobs if some[_FEW // 2 :] else 1)
             found = {suspect: result for suspect, (result, _) in zip(some, results, strict=True) if result}
             self._searched += sum(searched for _, searched in results) if self.causes or found else 0
             self._untried = [s for s in self._untried if s not in (found if states == _GLANCE else some)]
@@ -180,7 +181,7 @@ class _Examination:
             named = {name for action in breaking for name in cast(Event, action.label)[1:]}
             self.findings.in_the_way = self.findings.in_the_way or _in_the_way(self.plant, breaking)
             near = [s for s in self._untried if not named.isdisjoint((*s.routes, *s.switches, *s.sections))]
-            yield from self._try_stories(near, _LOOK)
+            yield from self._try_stories(near if self._untried[_FEW:] else self._untried, _LOOK)
             if self.causes or not patient:
                 return
             yield self.findings.report()

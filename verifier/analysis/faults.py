@@ -37,11 +37,13 @@ class Faults:
         self.runner = Runner(model.system)
         self.simulator = Simulator(plant)
 
-    def shown_by_story(self, omission: Omission, states: int) -> tuple[Result | None, int]:
+    def shown_by_story(self, omission: Omission, states: int, *, widely: bool = False) -> tuple[Result | None, int]:
         """Searches near an omission for a hazard that mending it would stop. With it, how many states that took."""
-        before, story = self.runner.searched, self.model.controller.story_of_omission(omission)
+        before, story_of = self.runner.searched, self.model.controller.story_of_omission
+        story = story_of(omission)
         lean = [story._replace(moves=tuple(m for m in story.moves if m not in story.seldom))] if story else []
-        stories = dict.fromkeys([*lean, story] if story else ())
+        casts = (replace(omission, routes=(omission.routes[0], rival), switches=()) for rival in omission.rivals)
+        stories = dict.fromkeys(filter(None, [*lean, story, *map(story_of, casts if widely else ())]))
         runs = (run for each in stories for run in self.runner.search(self.model.slice(each), states))
         for target, run in islice(runs, _RUNS_PER_STORY):
             found = replay(self.simulator, events_of(self.runner.shorten(run, target.term), target))

@@ -26,6 +26,8 @@ class Omission:
     routes: tuple[str, ...] = ()
     switches: tuple[str, ...] = ()
     sections: tuple[str, ...] = ()
+    rivals: tuple[str, ...] = ()
+    """Other routes that the hazard may take. A longer search tries each by itself, with the first of `routes`."""
     emergency: bool = False
     outer: bool = False
     """Whether it takes a train that stands back from its signal."""

@@ -27,6 +27,7 @@ from verifier.review.statements import with_table
 Edit = Callable[[Any], Any]
 
 _USUAL_TIME = 120
+_MOST_RIVALS = 8
 
 
 class Near(NamedTuple):
@@ -137,7 +138,20 @@ class RowReview:
             freed = tuple(way.needs.switch for way in self.path if way.needs and way.section in there[1:])[:1]
             rivals = tuple(name for s in there if not freed for name in self._rivals([s])[:1])
             near = Near(rivals, freed, (section,))
-            yield self.omission(Column.CLEAR, fault, fix, edit, Panel.CLEAR, near, slip)
+            omission = self.omission(Column.CLEAR, fault, fix, edit, Panel.CLEAR, near, slip)
+            yield replace(omission, rivals=self._meeting_near(section)) if self.route.occupied else omission
+
+    def _meeting_near(self, section: str) -> tuple[str, ...]:
+        """A short route of each kind that crosses or opposes this one in the section, or just before it."""
+        index, kinds = self._proper.index(section), dict[object, str]()
+        own = [way for way in self.path if way.section in self._proper[max(index - 1, 0) : index + 1]]
+        ways_on = self.plant.layout.ways_on
+        across = {w for way in own for w in ways_on[way.piece] if w != way and w.needs in (None, way.needs)}
+        for other in sorted(self.table.routes, key=lambda route: len(route.clear)):
+            path = self.plant.paths[other.name]
+            if met := tuple(way for way in path if way in across):
+                kinds.setdefault((met, other.aspect, path[-1].section == met[-1].section), other.name)
+        return tuple(kinds.values())[:_MOST_RIVALS]
 
     def _call_on(self, section: str) -> str:
         """The statement that the row would need to lead into the section while it is occupied."""

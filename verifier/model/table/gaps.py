@@ -37,7 +37,8 @@ class Gaps:
         at_sight = (row for row in rows if row.route.aspect is Aspect.RESTRICTING)
         self._tails = {row: tail for row in at_sight if (tail := list(dropwhile(row.hold_of.__contains__, row.path)))}
         self.unheld = {way for tail in self._tails.values() for way in tail}
-        ways = [*chain(*self._tails.values()), *after_halts(movements.plant, rows)]
+        halts = after_halts(movements.plant, rows)
+        self._halts, ways = set(halts), [*chain(*self._tails.values()), *halts]
         self.ways = dict.fromkeys(ways, FALSE)
         """For each, that a movement at sight can come to it."""
         for way in ways * 2:
@@ -46,6 +47,10 @@ class Gaps:
     def promised(self, aspect: Aspect, way: Way) -> Term:
         promise = self.promises.promised(aspect, way)
         return promise | self.ways[way] if aspect is Aspect.RESTRICTING and way in self.ways else promise
+
+    def is_shared(self, aspect: Aspect, way: Way) -> bool:
+        """A train that draws forward from its stop may meet the one that is called on."""
+        return self.promises.is_shared(aspect, way) or (aspect is Aspect.RESTRICTING and way in self._halts)
 
     def _comes_to(self, way: Way) -> Term:
         movements, joint = self.movements, way.start
@@ -72,5 +77,7 @@ class Gaps:
 def _bars(table: Table, route: Route, section: str, other: Route) -> bool:
     """While the route holds the section, or else its entrance, the other cannot be set."""
     held = route.clear[route.clear.index(section) :] if section else route.clear
+    if route.clear[-1:] == (section,) and section in other.occupied:
+        return False
     is_conflict = bool(table.bars[other.name] & table.sets.bit[route.name])
     return is_conflict and (set(other.clear).isdisjoint(route.clear) or not set(other.clear).isdisjoint(held))

@@ -124,7 +124,7 @@ class _Lemmas:
                 yield promises.promised(aspect, way) >> all_of(promises.needs(aspect, way))
                 yield promise >> track.lies(self.plant.traffic_needs.get(way))
                 yield promise >> self._clear_for(aspect, way)
-                if promises.is_shared(aspect, way) and not promises.may_lapse:
+                if self.gaps.is_shared(aspect, way) and not promises.may_lapse:
                     yield self._faced_at_sight(aspect, way)
                 if promises.lapses(aspect, way) and promise is promises.promised(aspect, way):
                     yield promise >> promises.fed(aspect, way)
@@ -154,7 +154,7 @@ class _Lemmas:
 
     def _clear_for(self, aspect: Aspect, way: Way) -> Term:
         """No train is on the piece but one that the movement can stop short of, or its own."""
-        shared = self.promises.is_shared(aspect, way)
+        shared = self.gaps.is_shared(aspect, way)
         others = [w for w in self.layout.ways_on[way.piece] if not (shared and w in (way, way.back))]
         return all_of(self.track.train[other] >> any_of(self.looping.get((other, way), ())) for other in others)
 
@@ -194,7 +194,7 @@ class _Lemmas:
     def guesses(self) -> Iterator[Term]:
         """There are several ways to keep the rules, or to do without a conflict, and a table takes only some."""
         for aspect, way in product(_ASPECTS, self.layout.ways if self.promises.may_lapse else ()):
-            if self.promises.is_shared(aspect, way):
+            if self.gaps.is_shared(aspect, way):
                 yield self._faced_at_sight(aspect, way)
         for flank in (flank for flank in self.plant.rules.flanks if flank.when):
             ways = self.layout.ways_in[flank.section]
