@@ -50,3 +50,11 @@ def test_doubtful_lemmas_fall_before_the_rest_are_tried_and_still_take_those_tha
     houdini = induction.Houdini(system, unset[:5] + unset[6:])
     assert [action.label for each in houdini.rounds() for action in each.breaking] == [7, 8]
     assert set(houdini.survivors()) == set(unset[:5])
+
+
+def test_a_lemma_whose_disjunctions_share_their_parts_is_cut_up_at_once():
+    """Written out, it has 2 ** 60 literals."""
+    shared = BITS[0]
+    for n in range(1, 61):
+        shared = (shared | BITS[n]) | (shared | BITS[n + 100])
+    assert survivors(passing_a_token(BITS[:1]), [shared]) == [shared]

@@ -1,0 +1,88 @@
+"""Signals at the very toe of a switch, with call-ons over it, as on rapid transit lines."""
+
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.shapes import with_routes
+from tests.analysis.test_order_of_work import NO_SEARCH, stages
+from tests.support import violations
+from verifier import load, verify
+from verifier.plant.derive import derive_table
+from verifier.readers.loading import load_layout
+from verifier.writers.tables import table_text
+
+# A train from any siding comes to rest on the ladder, at signal OUT.
+LADDER = """\
+stopping time 60 s
+section WT track west a
+section 1T switch 1 toe a normal b reverse p
+section 1T switch 2 toe b normal q reverse r
+section PT track p p1
+section QT track q q1
+section RT track r r1
+boundary west
+buffer p1 q1 r1
+signal IN at a into 1T
+signal OUT at a into WT
+signal P at p into 1T
+signal Q at q into 1T
+signal R at r into 1T
+call-on IN into 1T PT QT RT
+"""
+
+# The diamond is in the track circuit of the lower line, on which 2 sends its trains up to 8.
+SCISSORS = """\
+stopping time 60 s
+section AT track west1 a
+section BT track west2 b
+section 1T switch 1A toe a normal m reverse x1
+section 1T switch 3B toe c normal m reverse y2
+section 2T crossing X x1 x2 over y1 y2
+section 2T switch 3A toe b normal n reverse y1
+section 2T switch 1B toe d normal n reverse x2
+section CT track c east1
+section DT track d east2
+crossover 1 of 1A 1B
+crossover 3 of 3A 3B
+entry west1 west2
+exit east1 east2
+signal 2 at a into 1T
+signal 4 at b into 2T
+signal 6 at c into CT
+signal 8 at d into DT
+call-on 4 into 1T 2T
+"""
+
+
+@pytest.fixture
+def derived(write):
+    return lambda layout: load(write(layout + table_text(derive_table(load_layout(write(layout)))), "derived.ixl"))
+
+
+def test_a_train_that_has_stopped_on_the_ladder_is_followed_by_lemmas(derived):
+    plant = derived(LADDER)
+    assert plant.table.route["IN-q1.call-on"].occupied_time == 60
+    assert set(stages(plant)) == set(NO_SEARCH)
+
+
+def test_a_call_on_that_does_not_wait_for_it_is_violated(derived):
+    plant = derived(LADDER)
+    hasty = with_routes(plant, replace(plant.table.route["IN-q1.call-on"], occupied_time=30))
+    assert "raise the occupied time of IN-q1.call-on" in violations(verify(hasty))[0].fix
+
+
+def test_no_call_on_is_drafted_into_a_train_that_stands_across_a_diamond(derived):
+    plant = derived(SCISSORS)
+    assert plant.table.route["4-6.call-on"].occupied == ("1T",)
+    assert plant.table.route["4-8.call-on"].occupied == ("2T",)
+    assert verify(plant).verdict == "proved"
+    rash = with_routes(plant, replace(plant.table.route["4-6.call-on"], occupied=("2T", "1T")))
+    assert "crossing-exclusive" in {result.property for result in violations(verify(rash))}
+
+
+def test_a_call_on_that_leaves_out_the_ladder_is_blamed_with_no_general_search(derived):
+    plant = derived(LADDER)
+    edited = with_routes(plant, replace(plant.table.route["IN-q1.call-on"], clear=("QT",), occupied=("QT",)))
+    assert "searching" not in stages(edited)
+    assert "add 1T to the clear sections of IN-q1.call-on" in violations(verify(edited))[0].fix
