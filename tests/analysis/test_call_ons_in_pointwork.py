@@ -31,6 +31,21 @@ signal R at r into 1T
 call-on IN into 1T PT QT RT
 """
 
+# Here it runs on past the back of IN.
+THROUGH = """\
+stopping time 60 s
+section WT track west a
+section MT track a b
+section 1T switch 1 toe b normal p reverse q
+section PT track p p1
+section QT track q q1
+boundary west
+buffer p1 q1
+signal IN at a into MT
+signal P at p into 1T
+call-on IN into MT QT
+"""
+
 # The diamond is in the track circuit of the lower line, on which 2 sends its trains up to 8.
 SCISSORS = """\
 stopping time 60 s
@@ -81,8 +96,19 @@ def test_no_call_on_is_drafted_into_a_train_that_stands_across_a_diamond(derived
     assert "crossing-exclusive" in {result.property for result in violations(verify(rash))}
 
 
-def test_a_call_on_that_leaves_out_the_ladder_is_blamed_with_no_general_search(derived):
-    plant = derived(LADDER)
-    edited = with_routes(plant, replace(plant.table.route["IN-q1.call-on"], clear=("QT",), occupied=("QT",)))
+def test_a_call_on_that_leaves_out_the_diamond_is_blamed_with_no_general_search(derived):
+    plant = derived(SCISSORS)
+    edited = with_routes(plant, replace(plant.table.route["4-6.call-on"], clear=("1T",)))
     assert "searching" not in stages(edited)
-    assert "add 1T to the clear sections of IN-q1.call-on" in violations(verify(edited))[0].fix
+    assert "add 2T to the clear sections of 4-6.call-on" in violations(verify(edited))[0].fix
+
+
+def test_no_wait_makes_a_call_on_safe_from_a_train_that_has_further_to_go(derived):
+    """Switch 1 keeps the two routes apart only until the train from P has cleared it."""
+    plant = derived(THROUGH)
+    assert verify(plant).verdict == "proved"
+    route = plant.table.route["IN-q1.call-on"]
+    conflicts = tuple(name for name in route.conflicts if name != "P-west")
+    (first, *_) = violations(verify(with_routes(plant, replace(route, conflicts=conflicts, occupied_time=60))))
+    assert "still running towards it in MT" in first.message
+    assert first.fix == "add P-west to the conflicts of IN-q1.call-on"

@@ -8,7 +8,7 @@ from verifier.model.track import Track, Updates, named, on_way
 from verifier.plant.events import Event
 from verifier.plant.layout import Setting, Way
 from verifier.plant.stopping import outlasts
-from verifier.symbolic.terms import FALSE, TRUE, Term
+from verifier.symbolic.terms import FALSE, TRUE, Term, any_of, choose
 
 
 class Signalling(ABC):
@@ -99,5 +99,31 @@ class Signalling(ABC):
 
     def halted_in(self, sections: Iterable[str]) -> Updates:
         """The trains in these sections have come to a stand. That matters only where a call-on may meet them."""
-        ways_in, train = self.plant.layout.ways_in, self.track.train
-        return {self.sight(w): train[w] for s in sections if s in self.plant.call_on_sections for w in ways_in[s]}
+        return {sight: value for s in sections for sight, value in self._halts.get(s, {}).items()}
+
+    @cached_property
+    def _halts(self) -> dict[str, Updates]:
+        """A train keeps its speed if its aspect takes it on into another section, unless it is in a berth or spur."""
+        resting, train = self.plant.layout.resting, self.track.train
+        return {
+            section: {
+                self.sight(way): choose(FALSE if way in resting else runs_on, self.sight(way), train[way])
+                for way, runs_on in self._running_out_of(section).items()
+            }
+            for section in self.plant.layout.sections
+            if section in self.plant.call_on_sections
+        }
+
+    def _running_out_of(self, section: str) -> dict[Way, Term]:
+        """For each way, that the switches lead from it to another section, with no main signal in between."""
+        layout, lies = self.plant.layout, self.track.lies
+        leads = dict.fromkeys(layout.ways_in[section], FALSE)
+        onward = {way: () if layout.ahead.get(way) in layout.main_posts else layout.after(way) for way in leads}
+        for _ in range(len(leads)):
+            before = leads
+            leads = {
+                way: any_of(lies(w.needs) & before[w] if w in before else TRUE for w in onward[way]) for way in leads
+            }
+            if leads == before:
+                break
+        return leads

@@ -11,6 +11,7 @@ from verifier.plant.place import Place
 from verifier.plant.plant import Plant
 from verifier.plant.stopping import outlasts
 from verifier.plant.table import Aspect
+from verifier.simulator.roads import trace
 from verifier.simulator.state import Danger, State
 
 
@@ -165,5 +166,14 @@ class Logic(ABC):
     def halted_in(self, state: State, sections: Iterable[str]) -> State:
         """The trains whose heads are in these sections have stopped. In call-on track, they go on at sight."""
         wanted = self.plant.call_on_sections.intersection(sections)
-        trains = (replace(t, at_sight=True) if t.head.section in wanted else t for t in state.trains)
-        return state.but(trains=frozenset(trains)) if wanted else state
+        halted = [t for t in state.trains if t.head.section in wanted and not self._has_further_to_go(state, t.head)]
+        trains = (replace(t, at_sight=True) if t in halted else t for t in state.trains)
+        return state.but(trains=frozenset(trains)) if halted else state
+
+    def _has_further_to_go(self, state: State, head: Way) -> bool:
+        """It is in no berth or spur, and its road leaves the section before it comes to a main signal."""
+        layout = self.plant.layout
+        if head in layout.resting or (joint := layout.ahead.get(head)) is None or joint in layout.main_posts:
+            return False
+        joints, _ = trace(layout, state, joint, layout.main_posts)
+        return any(layout.piece[each.piece].section != head.section for each in joints)

@@ -1,13 +1,14 @@
 """The movements that are given at one moment, each traced over the track as it lies."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from verifier.plant.layout import Joint, Layout, Way
+from verifier.plant.layout import Joint, Way
 from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect
 from verifier.simulator.logic import Logic
+from verifier.simulator.roads import ahead_of, trace
 from verifier.simulator.state import State, Train
 
 
@@ -45,29 +46,6 @@ def both_show(one: Movement, other: Movement) -> str:
     if one.at_sight != other.at_sight:
         return f"{one.shows} and {other.shows}"
     return f"{one.signal} and {other.signal} show {'restricting aspects' if one.at_sight else 'proceed'}"
-
-
-def trace(
-    layout: Layout, state: State, start: Joint, stops: Container[Joint]
-) -> tuple[tuple[Joint, ...], tuple[Way, ...]]:
-    """Follows the switches from a joint to the next of these stops, or to an end."""
-    joints: dict[Joint, None] = {}
-    ways = []
-    joint: Joint | None = start
-    while joint and joint not in joints and (not joints or joint not in stops):
-        joints[joint] = None
-        way = next((way for way in layout.ways_from[joint] if state.lies(way.needs)), None)
-        if way is None:
-            break
-        ways.append(way)
-        joint = layout.ahead.get(way)
-    return tuple(joints), tuple(ways)
-
-
-def ahead_of(plant: Plant, state: State, train: Train) -> tuple[tuple[Joint, ...], tuple[Way, ...]]:
-    """The track over which a train can run with no further leave."""
-    joint, stops = plant.layout.ahead.get(train.head), plant.stops(main=train.main)
-    return trace(plant.layout, state, joint, stops) if joint and joint not in stops else ((), ())
 
 
 def coming_to(plant: Plant, state: State, signal: str) -> list[Train]:

@@ -17,7 +17,8 @@ from verifier.review.levers.roads import Use, bolts_at, uses_of
 from verifier.simulator.levers.tappets import Levers, Tappets
 from verifier.simulator.levers.track_circuits import TrackCircuits
 from verifier.simulator.logic import Logic
-from verifier.simulator.movements import Source, ahead_of, movements
+from verifier.simulator.movements import Source, movements
+from verifier.simulator.roads import ahead_of
 from verifier.simulator.state import Danger, State
 
 

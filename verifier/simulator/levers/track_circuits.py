@@ -6,7 +6,7 @@ from verifier.plant.layout import Joint, Way
 from verifier.plant.levers import Duty, Frame, Stand, Wire
 from verifier.plant.plant import Plant
 from verifier.review.levers.roads import sections_guarded
-from verifier.simulator.movements import ahead_of, trace
+from verifier.simulator.roads import ahead_of, trace
 from verifier.simulator.state import State
 
 

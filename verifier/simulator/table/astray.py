@@ -3,7 +3,7 @@
 from verifier.plant.paths import legs_of
 from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect, Route
-from verifier.simulator.movements import trace
+from verifier.simulator.roads import trace
 from verifier.simulator.state import State
 
 
