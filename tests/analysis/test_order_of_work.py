@@ -77,7 +77,8 @@ def test_a_call_on_that_leaves_out_a_crossing_is_proved_by_lemmas():
     route = plant.table.route["36-CS1"]
     clear, occupied = (tuple(name for name in cell if name != "X2T") for cell in (route.clear, route.occupied))
     edited = with_routes(plant, replace(route, clear=clear, occupied=occupied))
-    assert stages(edited) == ["building", "looking", "proving", "finding", "proved"]
+    doubtful_lemmas_and_the_rest = ["proving", "proving"]
+    assert stages(edited) == ["building", "looking", *doubtful_lemmas_and_the_rest, "finding", "proved"]
 
 
 def test_a_table_with_a_thousand_faults_gets_its_verdict_from_the_first_few(monkeypatch):
