@@ -46,6 +46,8 @@ signal P at p into 1T
 call-on IN into MT QT
 """
 
+TURNING = "signal H at b into MT\n"
+
 # The diamond is in the track circuit of the lower line, on which 2 sends its trains up to 8.
 SCISSORS = """\
 stopping time 60 s
@@ -112,3 +114,62 @@ def test_no_wait_makes_a_call_on_safe_from_a_train_that_has_further_to_go(derive
     (first, *_) = violations(verify(with_routes(plant, replace(route, conflicts=conflicts, occupied_time=60))))
     assert "still running towards it in MT" in first.message
     assert first.fix == "add P-west to the conflicts of IN-q1.call-on"
+
+
+@pytest.mark.parametrize("kind", ["crossing X", "single slip 1", "double slip 1"])
+def test_nor_is_a_call_on_drafted_into_the_other_road_of_a_slip(derived, kind):
+    plant = derived(f"""\
+section WT track west a
+section XT {kind} a b over c d
+section ET track b east
+section NT track north c
+section ST track d south
+entry west north
+exit east south
+signal 2 at a into XT
+signal 6 at c into XT
+signal 4 at b into ET
+signal 8 at d into ST
+call-on 2 into XT
+""")
+    assert "2-4.call-on" not in plant.table.route
+    assert verify(plant).verdict == "proved"
+
+
+def test_nor_where_the_train_ahead_could_turn_back_beyond_the_call_on_track(derived):
+    plant = derived(THROUGH.replace("1T switch 1 toe b", "1T track b t\nsection 1T switch 1 toe t") + TURNING)
+    assert not any(route.occupied for route in plant.table.routes if route.exit == "p1")
+    assert verify(plant).verdict == "proved"
+
+
+PLATFORM = """\
+stopping time 60 s
+section WT track west a
+section P1 track a m
+section P2 track m b
+section ET track b east
+boundary west east
+signal 2 at a into P1
+signal 3 at b into P2
+signal 4 at b into ET
+signal 1 at a into WT
+signal 1 fixed
+signal 4 fixed
+lever 2 positions N R
+lever 3 positions N R
+relay 3HS = 3:R and 2AS and not 2HS and clear P2 and clear P1
+relay 3AS starts up = not 3HS and stop 3 and (3AS or 3TE)
+timer 3TE 60 s = not 3HS and not 3AS and stop 3
+relay 2HS = 2:R and 3AS and not 3HS and OTE
+relay 2AS starts up = not 2HS and stop 2 and (2AS or 2TE)
+timer 2TE 60 s = not 2HS and not 2AS and stop 2
+timer OTE 60 s = occupied P2
+signal 3 proceed = 3HS and not 3AS and 2AS and clear P2 and clear P1
+signal 2 restricting = 2HS and not 2AS and 3AS and OTE and clear P1
+"""
+
+
+def test_a_timer_shows_a_stop_short_of_the_signal_only_if_the_rest_of_the_berth_is_call_on_track(write):
+    assert verify(load(write(PLATFORM + "call-on 2 into P1 P2"))).verdict == "proved"
+    found = violations(verify(load(write(PLATFORM + "call-on 2 into P2"))))
+    assert any("still running" in result.message for result in found)

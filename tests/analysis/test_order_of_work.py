@@ -32,6 +32,7 @@ def stages(plant):
 
 
 NO_SEARCH = ["building", "proving", "finding", "proved"]
+DOUBTFUL_LEMMAS_AND_THE_REST = ["proving", "proving"]
 
 
 @pytest.mark.parametrize("file", [FOLDER / "thin-conflicts.ixl", TABLES / "western-avenue.ixl"], ids=lambda f: f.stem)
@@ -77,8 +78,7 @@ def test_a_call_on_that_leaves_out_a_crossing_is_proved_by_lemmas():
     route = plant.table.route["36-CS1"]
     clear, occupied = (tuple(name for name in cell if name != "X2T") for cell in (route.clear, route.occupied))
     edited = with_routes(plant, replace(route, clear=clear, occupied=occupied))
-    doubtful_lemmas_and_the_rest = ["proving", "proving"]
-    assert stages(edited) == ["building", "looking", *doubtful_lemmas_and_the_rest, "finding", "proved"]
+    assert stages(edited) == ["building", "looking", *DOUBTFUL_LEMMAS_AND_THE_REST, "finding", "proved"]
 
 
 def test_a_table_with_a_thousand_faults_gets_its_verdict_from_the_first_few(monkeypatch):
@@ -101,4 +101,4 @@ def test_so_is_one_that_leaves_out_the_berth_which_trains_enter_from_both_ends(w
     plant = verifier.load(write(station(3) + dogchart("derive", write(station(3))).stdout, "draft.ixl"))
     route = next(route for route in plant.table.routes if route.occupied == ("P1",))
     edited = with_routes(plant, replace(route, clear=route.clear[:-1], occupied=(), occupied_time=None))
-    assert stages(edited) == ["building", "looking", "proving", "finding", "proved"]
+    assert stages(edited) == ["building", "looking", *DOUBTFUL_LEMMAS_AND_THE_REST, "finding", "proved"]

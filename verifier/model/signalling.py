@@ -103,11 +103,11 @@ class Signalling(ABC):
 
     @cached_property
     def _halts(self) -> dict[str, Updates]:
-        """A train keeps its speed if its aspect takes it on into another section, unless it is in a berth or spur."""
-        resting, train = self.plant.layout.resting, self.track.train
+        """A train keeps its speed if its aspect takes it on into another section, unless it may stop where it is."""
+        halting, train = self.plant.halting_ways, self.track.train
         return {
             section: {
-                self.sight(way): choose(FALSE if way in resting else runs_on, self.sight(way), train[way])
+                self.sight(way): choose(FALSE if way in halting else runs_on, self.sight(way), train[way])
                 for way, runs_on in self._running_out_of(section).items()
             }
             for section in self.plant.layout.sections

@@ -5,7 +5,7 @@ No proof uses this module: a derived table is on trial like any other.
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice, permutations, takewhile
+from itertools import chain, dropwhile, islice, permutations, takewhile
 from typing import NamedTuple
 
 from verifier.plant.layout import EndKind, Lie, Setting, Signal, Way, grouped
@@ -284,15 +284,16 @@ def _may_be_occupied(plant: Plant, move: _Move) -> set[str]:
 
 
 def _crossed(plant: Plant, path: Path, last: Collection[Way]) -> set[str]:
-    """A conflict does not bar a call-on once its train is in its last section, where it may stand across a diamond."""
-    others = ((way, other) for way in path if not way.needs for other in plant.layout.ways_on[way.piece])
-    return {way.section for way, other in others if other in last and other not in (way, way.back)}
+    """A conflict does not bar a call-on once its train is in its last section, where it may be on a crossing road."""
+    others = ((way, other) for way in path for other in plant.layout.ways_on[way.piece] if other in last)
+    return {way.section for way, other in others if _may_follow((way,), other)}
 
 
 def _call_on(plant: Plant, move: _Move, allowed: set[str]) -> Iterator[_Move]:
     """There is none where the train ahead could draw on into a berth that takes no call-on, and turn back."""
-    route, last = move.route, move.path[-1]
-    if last.back in plant.turning_ways and all(w.section not in allowed for w in plant.layout.resting[last.back]):
+    route, onward = move.route, dropwhile(lambda way: way.section not in allowed, move.path)
+    berths = (plant.layout.resting[way.back] for way in onward if way.back in plant.turning_ways)
+    if any(allowed.isdisjoint(way.section for way in berth) for berth in berths):
         return
     if occupied := tuple(dict.fromkeys(section for section in route.clear if section in allowed)):
         # A train that stands in the berth could move into the first section, and so give up the entrance.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, takewhile
 
 from verifier.plant.acceptances import Acceptance
 from verifier.plant.approaches import Approaches, approaches_of
@@ -254,6 +254,13 @@ class Plant:
         """Berths, spurs and inlets that take a call-on. A train that starts in one moves at sight."""
         runs = [*self.layout.berths.values(), *self.layout.spurs.values(), *self.layout.inlets.values()]
         return frozenset(way for run in runs if any(w.section in self.call_on_sections for w in run) for way in run)
+
+    @cached_property
+    def halting_ways(self) -> frozenset[Way]:
+        """The ways of berths and spurs from which all is call-on track. A train may make its stop on any of them."""
+        runs = dict.fromkeys(self.layout.resting.values())
+        ends = (takewhile(lambda way: way.section in self.call_on_sections, reversed(run)) for run in runs)
+        return frozenset(chain(*ends))
 
     @cached_property
     def turning_ways(self) -> frozenset[Way]:

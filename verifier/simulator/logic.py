@@ -171,9 +171,9 @@ class Logic(ABC):
         return state.but(trains=frozenset(trains)) if halted else state
 
     def _has_further_to_go(self, state: State, head: Way) -> bool:
-        """It is in no berth or spur, and its road leaves the section before it comes to a main signal."""
+        """This is no place to stop, and its road leaves the section before it comes to a main signal."""
         layout = self.plant.layout
-        if head in layout.resting or (joint := layout.ahead.get(head)) is None or joint in layout.main_posts:
+        if head in self.plant.halting_ways or (joint := layout.ahead.get(head)) is None or joint in layout.main_posts:
             return False
         joints, _ = trace(layout, state, joint, layout.main_posts)
         return any(layout.piece[each.piece].section != head.section for each in joints)
