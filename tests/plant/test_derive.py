@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
-from tests.support import TABLES
+from benchmarks.shapes import with_routes
+from tests.support import TABLES, violations
 from verifier import InputError, Verdict, load, verify
 from verifier.plant import derive
 from verifier.plant.derive import derive_table
@@ -125,3 +128,23 @@ signal B at b into 2T
     assert list(table.route) == ["A-B", "A-north", "B-east"]
     assert note.message.startswith("no row leads from B to south: it needs switch 1 one way, and its train comes up")
     assert verify(load(write(layout + table_text(table)))).verdict is Verdict.PROVED
+
+
+def test_an_overlap_is_not_timed_from_a_section_that_begins_before_the_berth(derived):
+    layout = """\
+stopping time 60 s
+section AT track west a
+section PT derail 1 a b
+section PT track b c
+section OT track c east
+boundary west east
+signal A at a into PT
+signal P at c into OT
+signal Q at c into PT
+"""
+    plant = derived("overlap P needs OT", layout)
+    route = plant.table.route["A-P"]
+    assert (route.overlap, route.overlap_time) == (("OT",), None)
+    assert verify(plant).verdict is Verdict.PROVED
+    (first, *_) = violations(verify(with_routes(plant, replace(route, overlap_time=60))))
+    assert first.fix == "take the overlap time out of A-P, or give the berth of P a section of its own"

@@ -180,6 +180,7 @@ def _move(plant: Plant, signal: Signal, path: Path, choice: Choice) -> _Move | s
             return f"it runs over both {one} and {other}, which foul each other"
     if not set(overlap).isdisjoint(clear):
         return "its own train would be in its overlap"
+    is_timed = overlap and not plant.is_timed_early(path, exit)
     route = Route(
         f"{signal.name}-{exit}",
         signal.name,
@@ -192,7 +193,7 @@ def _move(plant: Plant, signal: Signal, path: Path, choice: Choice) -> _Move | s
         fouling=fouling,
         overlap=tuple(check.section for check in choice.sections if not check.when),
         swinging=tuple(check for check in choice.sections if check.when),
-        overlap_time=(plant.stopping.up_to(exit) or USUAL_TIME) if overlap else None,
+        overlap_time=(plant.stopping.up_to(exit) or USUAL_TIME) if is_timed else None,
     )
     return _Move(route, path, choice.ways, foul_of)
 

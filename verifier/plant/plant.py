@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, takewhile
+from itertools import chain, pairwise, takewhile
 
 from verifier.plant.acceptances import Acceptance
 from verifier.plant.approaches import Approaches, approaches_of
@@ -295,6 +295,11 @@ class Plant:
     @cached_property
     def _inlet_of(self) -> Mapping[Way, Path]:
         return {way: run for run in self.layout.inlets.values() for way in run}
+
+    def is_timed_early(self, path: Path, signal: str) -> bool:
+        """A train enters the path's last section before it enters the berth, from which its time to stop is counted."""
+        run_in = self.layout.run_in(signal)
+        return any(way in run_in and rear.section == way.section == path[-1].section for rear, way in pairwise(path))
 
     def exit_after(self, way: Way) -> str:
         """What a row that ends with this way has under `to`."""

@@ -217,8 +217,18 @@ class RowReview:
                 omissions += self._too_short(
                     Column.OVERLAP_TIME, route.overlap_time, needed, Panel.RELEASE_OVERLAP, near
                 )
+                omissions += self._timed_early(rule.signal, needed, near)
             found = {omission.fix: omission for omission in omissions} | found
         yield from found.values()
+
+    def _timed_early(self, signal: str, needed: Needed, near: Near) -> Iterator[Omission]:
+        """In call-on track, a wait of the stopping time shows a stop anywhere in the section."""
+        section, seconds = self.path[-1].section, self.route.overlap_time
+        halts = section in self.plant.call_on_sections and outlasts(seconds, self.plant.stopping.within(section))
+        if self.plant.is_timed_early(self.path, signal) and outlasts(seconds, needed) and not halts:
+            fault = f"times its overlap from {section}, which begins before the berth of {signal}"
+            fix = f"take the overlap time out of {self.name}, or give the berth of {signal} a section of its own"
+            yield self.omission(Column.OVERLAP_TIME, fault, fix, partial(_put, None), Panel.RELEASE_OVERLAP, near)
 
     def _overlap_sections(self, rule: Overlap, swings: Condition, near: Near) -> Iterator[Omission]:
         listed = {check.section for check in self.route.overlap_cell if set(check.when) <= set(rule.when)}
