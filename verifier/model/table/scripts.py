@@ -7,6 +7,7 @@ from verifier.model.goals import Goal
 from verifier.model.scripts import Script, entering, running, standing_at, standing_in, traffic_for, way_in
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Setting, grouped
+from verifier.plant.paths import sections_of
 from verifier.plant.plant import Plant
 from verifier.plant.rules import Approach, CallOn, EveryCallOn, Flank, Fouling, Overlap, SwitchingPair, Traffic
 from verifier.plant.table import Aspect, Route, Table
@@ -62,7 +63,9 @@ class Scripts:
 
     def _calling_on(self, rule: CallOn) -> Iterator[Script]:
         for route in self._routes(self._from.get(rule.signal, ())):
-            for section in (section for section in route.occupied if section in rule.sections):
+            proved = set(route.clear).difference(route.occupied)
+            on_path = sections_of(self.plant.paths[route.name]) if route.aspect is Aspect.RESTRICTING else ()
+            for section in (section for section in on_path if section in rule.sections and section not in proved):
                 yield [*standing_in(self.plant, section), *self._setting(route)]
                 leads = [r for r in self._routes(self._to.get(route.exit, ())) if r.clear[-1:] == (section,)]
                 leads.sort(key=lambda lead: sum(setting.other in lead.settings for setting in route.settings))
