@@ -102,3 +102,21 @@ def test_so_is_one_that_leaves_out_the_berth_which_trains_enter_from_both_ends(w
     route = next(route for route in plant.table.routes if route.occupied == ("P1",))
     edited = with_routes(plant, replace(route, clear=route.clear[:-1], occupied=(), occupied_time=None))
     assert stages(edited) == ["building", "looking", *DOUBTFUL_LEMMAS_AND_THE_REST, "finding", "proved"]
+
+
+def test_a_train_is_brought_past_two_signals_at_which_none_can_stand(write):
+    layout = """\
+section WT track west a
+section 1T derail 1 a b
+section 2T derail 2 b c
+section 3T derail 3 c d
+section ET track d east
+entry west
+exit east
+signal A at a into 1T
+signal B at b into 2T
+signal C at c into 3T
+"""
+    draft = with_cell(layout + dogchart("derive", write(layout)).stdout, "C-east", "clear", "ET")
+    found = stages(verifier.load(write(draft, "draft.ixl")))
+    assert found[-1] == "violated" and "proving" not in found

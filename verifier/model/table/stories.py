@@ -48,7 +48,8 @@ def story_of_omission(plant: Plant, table: Table, omission: Omission) -> Story:
     """Short trains run over the routes concerned, while the switches concerned are thrown at will."""
     layout = plant.layout
     routes = [table.route[name] for name in omission.routes]
-    routes += _feeders(plant, table, routes)
+    feeders = _feeders(plant, table, routes)
+    routes += [*feeders, *_feeders(plant, table, feeders)]
     ways = [way for route in routes for way in (*layout.berths.get(route.entrance, ()), *plant.paths[route.name])]
     near = [way for section in omission.sections for way in layout.ways_in[section]]
     moves = [Event(Panel.SET, route.name) for route in reversed(routes)]  # The suspect row is set last.
