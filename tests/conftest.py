@@ -5,6 +5,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import verifier
+from verifier import load
+from verifier.plant.derive import derive_table
+from verifier.readers.loading import load_layout
+from verifier.writers.tables import table_text
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -76,3 +80,9 @@ def chromium(tmp_path_factory):
         options.add_argument(flag)
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
         yield browser
+
+
+@pytest.fixture
+def with_derived_table(write):
+    """The plant that a layout makes with the table that is drafted for it."""
+    return lambda layout: load(write(layout + table_text(derive_table(load_layout(write(layout))))))

@@ -8,9 +8,6 @@ from benchmarks.shapes import with_routes
 from tests.analysis.test_order_of_work import NO_SEARCH, stages
 from tests.support import violations
 from verifier import load, verify
-from verifier.plant.derive import derive_table
-from verifier.readers.loading import load_layout
-from verifier.writers.tables import table_text
 
 # A train from any siding comes to rest on the ladder, at signal OUT.
 LADDER = """\
@@ -72,25 +69,20 @@ call-on 4 into 1T 2T
 """
 
 
-@pytest.fixture
-def derived(write):
-    return lambda layout: load(write(layout + table_text(derive_table(load_layout(write(layout)))), "derived.ixl"))
-
-
-def test_a_train_that_has_stopped_on_the_ladder_is_followed_by_lemmas(derived):
-    plant = derived(LADDER)
+def test_a_train_that_has_stopped_on_the_ladder_is_followed_by_lemmas(with_derived_table):
+    plant = with_derived_table(LADDER)
     assert plant.table.route["IN-q1.call-on"].occupied_time == 60
     assert set(stages(plant)) == set(NO_SEARCH)
 
 
-def test_a_call_on_that_does_not_wait_for_it_is_violated(derived):
-    plant = derived(LADDER)
+def test_a_call_on_that_does_not_wait_for_it_is_violated(with_derived_table):
+    plant = with_derived_table(LADDER)
     hasty = with_routes(plant, replace(plant.table.route["IN-q1.call-on"], occupied_time=30))
     assert "raise the occupied time of IN-q1.call-on" in violations(verify(hasty))[0].fix
 
 
-def test_no_call_on_is_drafted_into_a_train_that_stands_across_a_diamond(derived):
-    plant = derived(SCISSORS)
+def test_no_call_on_is_drafted_into_a_train_that_stands_across_a_diamond(with_derived_table):
+    plant = with_derived_table(SCISSORS)
     assert plant.table.route["4-6.call-on"].occupied == ("1T",)
     assert plant.table.route["4-8.call-on"].occupied == ("2T",)
     assert verify(plant).verdict == "proved"
@@ -98,16 +90,16 @@ def test_no_call_on_is_drafted_into_a_train_that_stands_across_a_diamond(derived
     assert "crossing-exclusive" in {result.property for result in violations(verify(rash))}
 
 
-def test_a_call_on_that_leaves_out_the_diamond_is_blamed_with_no_general_search(derived):
-    plant = derived(SCISSORS)
+def test_a_call_on_that_leaves_out_the_diamond_is_blamed_with_no_general_search(with_derived_table):
+    plant = with_derived_table(SCISSORS)
     edited = with_routes(plant, replace(plant.table.route["4-6.call-on"], clear=("1T",)))
     assert "searching" not in stages(edited)
     assert "add 2T to the clear sections of 4-6.call-on" in violations(verify(edited))[0].fix
 
 
-def test_no_wait_makes_a_call_on_safe_from_a_train_that_has_further_to_go(derived):
+def test_no_wait_makes_a_call_on_safe_from_a_train_that_has_further_to_go(with_derived_table):
     """Switch 1 keeps the two routes apart only until the train from P has cleared it."""
-    plant = derived(THROUGH)
+    plant = with_derived_table(THROUGH)
     assert verify(plant).verdict == "proved"
     route = plant.table.route["IN-q1.call-on"]
     conflicts = tuple(name for name in route.conflicts if name != "P-west")
@@ -117,8 +109,8 @@ def test_no_wait_makes_a_call_on_safe_from_a_train_that_has_further_to_go(derive
 
 
 @pytest.mark.parametrize("kind", ["crossing X", "single slip 1", "double slip 1"])
-def test_nor_is_a_call_on_drafted_into_the_other_road_of_a_slip(derived, kind):
-    plant = derived(f"""\
+def test_nor_is_a_call_on_drafted_into_the_other_road_of_a_slip(with_derived_table, kind):
+    plant = with_derived_table(f"""\
 section WT track west a
 section XT {kind} a b over c d
 section ET track b east
@@ -136,8 +128,10 @@ call-on 2 into XT
     assert verify(plant).verdict == "proved"
 
 
-def test_nor_where_the_train_ahead_could_turn_back_beyond_the_call_on_track(derived):
-    plant = derived(THROUGH.replace("1T switch 1 toe b", "1T track b t\nsection 1T switch 1 toe t") + TURNING)
+def test_nor_where_the_train_ahead_could_turn_back_beyond_the_call_on_track(with_derived_table):
+    plant = with_derived_table(
+        THROUGH.replace("1T switch 1 toe b", "1T track b t\nsection 1T switch 1 toe t") + TURNING
+    )
     assert not any(route.occupied for route in plant.table.routes if route.exit == "p1")
     assert verify(plant).verdict == "proved"
 

@@ -40,12 +40,8 @@ signal S at k into DT
 
 
 @pytest.fixture
-def derived(write):
-    def derived(rules="", layout=LAYOUT):
-        table = derive_table(load_layout(write(layout + rules)))
-        return load(write(layout + rules + "\n" + table_text(table)))
-
-    return derived
+def derived(with_derived_table):
+    return lambda rules="", layout=LAYOUT: with_derived_table(layout + rules + "\n")
 
 
 def cell(plant, route, column):
