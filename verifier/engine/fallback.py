@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from verifier.engine.explicit import Runner
 from verifier.engine.gates import conjuncts
-from verifier.engine.machine import Machine
 from verifier.engine.pruning import pruned
 from verifier.engine.search import Search
 from verifier.engine.slicing import cone, parts_of, reading_only, with_plain_guards
@@ -97,7 +96,7 @@ def _news(
     while part:
         cut, actions = cone(system, [targets[number] for number in part], met)
         search = Search(cut, reading_only(cut.variables, lemmas), reading_only(cut.variables, hints))
-        machine, inside = Machine(cut), set(cut.hazards)
+        inside = set(cut.hazards)
         outside = [hazard for hazard in system.endings if hazard not in inside]
         again: set[str] = set()
         for decisions in search.turns():
@@ -108,8 +107,8 @@ def _news(
                     elsewhere = tuple(cut.goals[number].subject for number in left)
                     yield _News(now, unreachable=Unreachable(group, tuple(invariant), elsewhere))
                     continue
-                own = {number for number, target in enumerate(cut.goals) if target.group == group}
-                goal, run = pruned(machine, run, own, roughly=cut.goals[min(own)] in system.goals)
+                is_goal = next(target for target in cut.goals if target.group == group) in system.goals
+                goal, run = pruned(search.machine, run, group, roughly=is_goal)
                 run = [actions[number] for number in run]
                 if hazard := _met_on_the_way(system, outside, run, cut.goals[goal]):
                     met.append(hazard)

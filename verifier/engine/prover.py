@@ -74,6 +74,7 @@ class Prover:
     def conjecture(self, cube: Cube) -> Conjecture:
         conjecture = self.standing[cube] = Conjecture(self.ways, cube)
         self._beginning_with.setdefault(cube[0], {})[conjecture] = None
+        self.samples.watch(cube, conjecture)
         return conjecture
 
     def accept(self, conjecture: Conjecture) -> None:
@@ -111,7 +112,7 @@ class Prover:
     def answer(self, conjecture: Conjecture, end: int) -> bool:
         """Closes the cases of its last open question, until the effort comes to `end`.
 
-        False if one is real: the present sample then refutes the conjecture.
+        False if one is real: a sample then refutes the conjecture.
         A conjecture is assumed only once a case lies in it, or answers would come to rest on all and sundry.
         """
         question, samples = conjecture.open[-1], self.samples
@@ -127,9 +128,8 @@ class Prover:
             if closing := self._closing(explained):
                 assumed.append(closing)
             elif real := self._real(question, case):
-                self.walker.go_to((real & -real).bit_length() - 1)
                 if question.action is not None:
-                    self.walker.take(question.action)
+                    self.walker.take((real & -real).bit_length() - 1, question.action)
                 return False
             elif near := samples.within_all(explained):
                 self.walker.go_to(near.bit_length() - 1)
@@ -159,15 +159,16 @@ class Prover:
     def _broken(self, question: Question, context: _Context, literals: Sequence[Term]) -> Term:
         """Why the present sample does not count: a hazard, or the false part of the gate nearest to the literals."""
         machine = self.machine
-        if machine.holds(machine.literal[question.gate]):
-            hazard = self.ways.to(self.ways.system.endings[min(machine.hazards())])
+        if machine.holds(question.gate):
+            endings = self.ways.system.endings
+            hazard = self.ways.to(endings[machine.meeting(endings)[0]])
             return ~all_of([*hazard.parts, TRUE if hazard.gate is question.gate else hazard.gate])
         queue = [positive(literal) for literal in literals]
         seen = set(queue)
         for variable in queue:
             for part, reads in context.readers.get(variable, ()):
-                if not machine.holds(machine.literal[part]):
+                if not machine.holds(part):
                     return part
                 queue += [other for other in reads if other not in seen]
                 seen.update(reads)
-        return next(part for part in context.parts if not machine.holds(machine.literal[part]))
+        return next(part for part in context.parts if not machine.holds(part))

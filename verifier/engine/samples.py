@@ -1,52 +1,132 @@
-"""States that are known to be reachable.
+"""States that are known to be reachable, each with a run to it.
 
-Each is kept as its difference from the one before, with the state and action that it came from. The
-samples in which a term holds are the bits of one number, so a cube is tried on all of them at once.
+The samples in which a term holds are the bits of one number, so a cube is tried on all of them at once.
 """
 
-from array import array
-from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from verifier.engine.machine import Machine
-from verifier.symbolic.terms import NOT, Term, nodes, positive
+from verifier.engine.kernels import Numbers, call, filled
+from verifier.engine.machine import WORK, Machine
+from verifier.engine.store import AT, COUNT, HITS, LOGGED, NEWS_OF_A_CUBE, keep, rewatch, store_for
+from verifier.symbolic.terms import Term, nodes, positive
+
+MOST_STEPS = 3000
+"""In one call of a kernel."""
+_MOST_BITS = 1 << 30
+_EFFORT_PER_WORK = {False: 1.0, True: 1 / 60}
+"""Interpreted, and compiled."""
 
 
 class Samples:
     """Sample 0 is the start. Nothing else may move the machine."""
 
-    def __init__(self, machine: Machine) -> None:
-        self.machine = machine
-        self.found: dict[int, int] = {}
-        """For each goal that has been reached, the first sample in it."""
-        self.dead = 0
-        """The samples that are in a hazard, as bits."""
-        self.at = 0
-        self.depth = array("i", [0])
-        self._parent, self._action = array("i", [0]), array("i", [0])
-        self._flips = [array("i", () if literal & 1 else (0,)) for literal in machine.start]
-        self._gates = [(machine.literal[gate], array("i")) for gate in machine.gates]
-        self._flips_of = dict(zip(machine.system.variables, self._flips, strict=True))
-        self._flips_of |= {gate: flips for gate, (_, flips) in zip(machine.gates, self._gates, strict=True)}
+    def __init__(self, machine: Machine, *, keeps_all: bool = False) -> None:
+        """Unless it `keeps_all` the states that it is led through, it has those that show something new."""
+        self.machine, self.effort = machine, 0.0
+        recorded = [*machine.system.variables, *machine.gates, positive(machine.dead)]
+        self._column = {term: column for column, term in enumerate(recorded)}
+        literals = [machine.literal[term] for term in recorded]
+        self.store = store_for(machine, literals, _MOST_BITS // max(len(recorded), 1000), keeps_all=keeps_all)
+        self.depth = self.store.depth
         self._signatures: dict[Term, tuple[int, int]] = {}
         self._shares: dict[Term, tuple[float, int]] = {}
-        self._unrecorded: list[int] = []
-        self._note()
+        self._make_room()
+        keep(machine.net, self.store, 0)
+        self._watched: list[object] = []
+        self._read = 0
 
     def __len__(self) -> int:
-        return len(self._parent)
+        return self.store.n[COUNT]
+
+    @property
+    def at(self) -> int:
+        """The last sample on the way to the machine's state."""
+        return self.store.n[AT]
+
+    def run(self, kernel: Callable[..., int], *arguments: object) -> int:
+        """Calls a kernel with the net, the store and these."""
+        self._make_room()
+        net, is_compiled = self.machine.net, self.machine.is_compiled
+        before = net.n[WORK]
+        result = call(kernel, net, self.store, *arguments, compiled=is_compiled)
+        self.effort += 20 + (net.n[WORK] - before) * _EFFORT_PER_WORK[is_compiled]
+        return result
+
+    def _make_room(self) -> None:
+        store = self.store
+        if len(store.parent) <= len(self) + MOST_STEPS:
+            for own in (store.parent, store.log_at, store.depth, store.news):
+                _lengthen(own, 2 * MOST_STEPS)
+            _lengthen(store.blocks, 2 * MOST_STEPS // 8 * len(store.recorded))
+        if len(store.log) <= store.n[LOGGED] + MOST_STEPS:
+            _lengthen(store.log, 2 * MOST_STEPS)
+
+    def run_to(self, sample: int) -> list[int]:
+        store, stretches = self.store, []
+        while sample:
+            stretches.append(store.log[store.log_at[sample] : store.log_at[sample + 1]])
+            sample = store.parent[sample]
+        return [action for stretch in reversed(stretches) for action in stretch]
+
+    # Watching
+
+    def watch(self, cube: Iterable[Term], name: object) -> None:
+        """The first state in the cube is to be kept. Its terms are nodes of the machine, and it has no sample yet."""
+        net, store = self.machine.net, self.store
+        store.cubes.extend(map(self.machine.literal.__getitem__, cube))
+        store.cube_at.append(len(store.cubes))
+        store.next_watcher.append(-1)
+        store.hits.extend((0, 0))
+        self._watched.append(name)
+        if rewatch(net, store, len(self._watched) - 1):
+            self._make_room()
+            keep(net, store, NEWS_OF_A_CUBE)
+
+    @property
+    def has_hits(self) -> bool:
+        return self._read < self.store.n[HITS]
+
+    def hits(self) -> Iterator[tuple[object, int]]:
+        """The names of the cubes that have been entered since this was last asked, each with its sample."""
+        while self.has_hits:
+            cube, sample = self.store.hits[self._read : self._read + 2]
+            self._read += 2
+            yield self._watched[cube], sample
+
+    # Asking
+
+    @property
+    def dead(self) -> int:
+        """The samples that are in a hazard, as bits."""
+        return self.within(self.machine.dead)
 
     def within(self, literal: Term) -> int:
         """The samples in which a literal or a gate holds, as bits."""
-        bits, done = self._signatures.get(literal, (0, 0))
-        if done < len(self):
-            if recent := self._since(literal, done):
-                bits |= recent << done
-            self._signatures[literal] = bits, len(self)
+        (bits, done), count = self._signatures.get(literal, (0, 0)), len(self)
+        if done < count:
+            width, low = len(self.store.recorded), done & -8
+            column = self.store.blocks[
+                low // 8 * width + self._column[positive(literal)] : (count + 7) // 8 * width : width
+            ]
+            recent = int.from_bytes(column, "little")
+            bits |= (recent if literal in self._column else recent ^ ((1 << (count - low)) - 1)) << low
+            self._signatures[literal] = bits, count
         return bits
 
     def within_all(self, literals: Iterable[Term]) -> int:
         return self._narrowing(literals)[-1]
+
+    def within_each(self, terms: Iterable[Term]) -> dict[Term, int]:
+        """The same for any terms."""
+        every = (1 << len(self)) - 1
+        bits: dict[Term, int] = {}
+        for term in nodes(terms):
+            value = self.within(term) if term in self._column else every
+            for arg in () if term in self._column else term.args:
+                value &= bits[arg]
+            bits[term], bits[term.negation] = value, value ^ every
+        return bits
 
     def _narrowing(self, literals: Iterable[Term]) -> list[int]:
         """The samples that have the first `n` literals, for each `n` until there are none."""
@@ -66,6 +146,11 @@ class Samples:
                 bits &= self.within(literals[index])
         return kept
 
+    def shallow(self, bits: int, tries: int, rng: random.Random) -> int:
+        """Of so many of these samples, the one with the shortest run."""
+        below = (bits & ((1 << rng.randrange(len(self))) - 1) for _ in range(tries))
+        return min(((some or bits).bit_length() - 1 for some in below), key=self.depth.__getitem__)
+
     def share(self, literal: Term) -> float:
         """Roughly, the part of the samples in which the literal holds."""
         share, done = self._shares.get(literal, (0.0, 0))
@@ -73,75 +158,6 @@ class Samples:
             share, _ = self._shares[literal] = self.within(literal).bit_count() / len(self), len(self)
         return share
 
-    def since(self, terms: Iterable[Term], low: int) -> dict[Term, int]:
-        """The same for any terms and the samples from `low` on, whose bit comes first."""
-        every = (1 << (len(self) - low)) - 1
-        bits: dict[Term, int] = {}
-        for term in nodes(terms):
-            value = self._since(term, low) if term in self._flips_of else every
-            for arg in () if term in self._flips_of else term.args:
-                value &= bits[arg]
-            bits[term], bits[term.negation] = value, value ^ every
-        return bits
 
-    def _since(self, literal: Term, low: int) -> int:
-        flips, high = self._flips_of[positive(literal)], len(self)
-        first, is_negated = bisect_right(flips, low), literal.op is NOT
-        if first == len(flips):
-            return (1 << (high - low)) - 1 if (first & 1) ^ is_negated else 0
-        edges = [low] * ((first & 1) ^ is_negated) + [*flips[first:]] + [high] * ((len(flips) & 1) ^ is_negated)
-        return _bits(edges[1::2], low, high) - _bits(edges[::2], low, high)
-
-    def run_to(self, sample: int) -> list[int]:
-        run: list[int] = []
-        while sample:
-            run.append(self._action[sample])
-            sample = self._parent[sample]
-        return run[::-1]
-
-    def state(self, sample: int) -> list[int]:
-        return [2 * number + 1 - (bisect_right(flips, sample) & 1) for number, flips in enumerate(self._flips)]
-
-    def go_to(self, sample: int) -> list[int]:
-        """Gives the literals that this made true."""
-        if sample == self.at:
-            return []
-        changed = self.machine.put(self.state(sample))
-        self._unrecorded += changed
-        self.at = sample
-        return changed
-
-    def take(self, action: int) -> list[int]:
-        """Takes an action that is allowed in a state free of hazards. Gives the literals that it made true."""
-        now = len(self._parent)
-        changed = self.machine.take(action)
-        for literal in self._unrecorded + changed:
-            flips = self._flips[literal >> 1]
-            if flips and flips[-1] == now:
-                flips.pop()
-            else:
-                flips.append(now)
-        self._unrecorded.clear()
-        self._parent.append(self.at)
-        self._action.append(action)
-        self.depth.append(self.depth[self.at] + 1)
-        self.at = now
-        self._note()
-        return changed
-
-    def _note(self) -> None:
-        machine = self.machine
-        for gate, flips in self._gates:
-            if machine.holds(gate) != len(flips) & 1:
-                flips.append(self.at)
-        for goal in machine.goals():
-            self.found.setdefault(goal, self.at)
-        if machine.hazards():
-            self.dead |= 1 << self.at
-
-
-def _bits(positions: list[int], low: int, high: int) -> int:
-    content = bytearray((high - low) // 8 + 1)
-    for position in positions:
-        content[(position - low) >> 3] |= 1 << ((position - low) & 7)
-    return int.from_bytes(content, "little")
+def _lengthen(own: Numbers, by: int) -> None:
+    own.extend(filled(by, kind=own.typecode))

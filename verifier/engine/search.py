@@ -7,14 +7,11 @@ import heapq
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
 from itertools import filterfalse
-from operator import and_
 from typing import NamedTuple
 
 from verifier.engine.conjectures import Conjecture, Ways, burdens, closure, cube_of, inductive
 from verifier.engine.gates import conjuncts
-from verifier.engine.hunts import Hunter
 from verifier.engine.induction import confirms
 from verifier.engine.machine import Machine
 from verifier.engine.prover import Prover
@@ -30,13 +27,15 @@ _WALKS, _HUNTS = 0.4, 1.5
 """What the others get beside it."""
 _FIRST_TURNS = 4
 """Walks have so many turns before the first conjecture is made."""
-_MOST_HUNTS = 8
+_PATIENCE, _PATIENCE_PER_VARIABLE = 1_500_000, 2000
+"""After so much effort of interpreted runs, or less in a large system, they are compiled."""
+_TURNS_ONCE_COMPILED = 10
+"""Walks then have so many turns to themselves."""
+_MOST_HUNTS = 30
 """For a conjecture of weight one. Others get more by their weight."""
 _NEXT_TO_A_GOAL = 6
 """How much more a conjecture weighs if a goal rests on it directly."""
 _HUNTS_PER_LEAD = 4
-_MOST_SAMPLES = 1_000_000
-_EFFORT_PER_SAMPLE = 20
 
 
 class Decision(NamedTuple):
@@ -51,31 +50,37 @@ class Search:
     def __init__(self, system: System, lemmas: Sequence[Term], hints: Iterable[Term]) -> None:
         """The lemmas are known invariants. The hints may be invariants up to the first hazard."""
         self.system, self.ways = system, Ways(system)
-        self.samples = Samples(Machine(system))
-        self.walker = Walker(self.samples)
+        self.machine = Machine(system)
+        self.samples = Samples(self.machine)
+        self.walker = Walker(self.samples, self.ways)
         self.prover = Prover(self.walker, self.ways, lemmas)
-        self.hunter = Hunter(self.walker, self.ways)
         self.goals = [Conjecture(self.ways, ()) for _ in system.goals]
         self.open: dict[str, list[int]] = {}
         """The groups that have no answer yet, with the numbers of their goals."""
         for number, target in enumerate(system.goals):
             self.goals[number].open = [self.ways.to(target)]
             self.open.setdefault(target.group, []).append(number)
+        for group in self.open:
+            self.samples.watch([self.machine.reached[group]], group)
+        self._found: list[tuple[str, int]] = []
         self._hints = list(dict.fromkeys(part for hint in hints for part in conjuncts(hint)))
         self._spent = dict.fromkeys(self.open, 0)
         self._turn = _TURN_PER_VARIABLE * max(len(system.variables), 50)
-        self._given, self._confirmed, self._swept = len(lemmas), len(lemmas), 0
+        self._given = self._confirmed = len(lemmas)
         self._work = 0
 
     @property
     def effort(self) -> int:
-        return self._work + self.prover.effort + self.hunter.effort + _EFFORT_PER_SAMPLE * len(self.samples)
+        return self._work + self.prover.effort + int(self.samples.effort)
 
     def turns(self) -> Iterator[list[Decision]]:
         """What each turn brings. The open groups get equal effort."""
         yield list(self._dismissed())
         self._explore(_FIRST_TURNS * self._turn * bool(self.open))
         yield list(self._reached())
+        if self.open:
+            self._hasten()
+            yield list(self._reached())
         if self.open:
             self._sift()
             yield list(self._dismissed())
@@ -88,7 +93,7 @@ class Search:
             if group in self.open:
                 self._explore(_WALKS * self._turn)
                 self._hunt(group)
-                self._refute_by_samples()
+                self._hasten()
                 yield list(self._reached())
 
     def _needed(self, groups: Iterable[str]) -> dict[Conjecture, Conjecture]:
@@ -101,9 +106,18 @@ class Search:
 
     def _explore(self, effort: float) -> None:
         end = self.effort + effort
-        while self.effort < end and len(self.samples) < _MOST_SAMPLES:
-            self._work += 100 + len(self.system.variables)
+        while self.effort < end and not self._has_found_all():
             self.walker.explore()
+
+    def _has_found_all(self) -> bool:
+        self._heed_hits()
+        return len(self._found) >= len(self.open)
+
+    def _hasten(self) -> None:
+        patience = _PATIENCE - _PATIENCE_PER_VARIABLE * len(self.system.variables)
+        if not self.machine.is_compiled and self.samples.effort > patience and not self._has_found_all():
+            self.machine.is_compiled = True
+            self._explore(_TURNS_ONCE_COMPILED * self._turn)
 
     def _hunt(self, group: str) -> None:
         """Tries to refute conjectures: first those with a lead, then those next to a goal or with many behind them."""
@@ -121,33 +135,39 @@ class Search:
         while queue and queue[0][0] < _MOST_HUNTS and self.effort < end:
             conjecture = quarry[number := heapq.heappop(queue)[1]]
             conjecture.hunts += 1
-            if self.samples.within_all(conjecture.cube):
+            if conjecture.is_refuted:
                 continue
-            if self.hunter.hunt(conjecture.cube, conjecture.lead):
+            if self.walker.hunt(conjecture.cube, conjecture.lead):
                 self.walker.wander()
             else:
                 conjecture.lead = conjecture.lead if conjecture.hunts % _HUNTS_PER_LEAD else None
                 heapq.heappush(queue, rank(number))
+            self._heed_hits()
 
-    def _refute_by_samples(self) -> None:
-        standing, low, self._swept = self.prover.standing, self._swept, len(self.samples)
-        recent = self.samples.since(dict.fromkeys(term for cube in standing for term in cube), low)
-        self._work += 2 * len(recent) + len(standing)
-        for cube, conjecture in list(standing.items()):
-            if bits := reduce(and_, map(recent.__getitem__, cube)):
-                for user in self.prover.refute(conjecture):
-                    user.lead = low + (bits & -bits).bit_length() - 1
+    def _heed_hits(self) -> list[Conjecture]:
+        """Refutes the conjectures that runs have entered. Gives those that rested on them."""
+        reopened = []
+        for name, sample in self.samples.hits():
+            if isinstance(name, Conjecture):
+                for user in self.prover.refute(name):
+                    user.lead = sample
+                    reopened.append(user)
+            elif isinstance(name, str):
+                self._found.append((name, sample))
+        return reopened
 
     def _reached(self) -> Iterator[Decision]:
-        for goal, sample in self.samples.found.items():
-            if self.open.pop(group := self.system.goals[goal].group, None):
+        self._heed_hits()
+        found, self._found = self._found, []
+        for group, sample in found:
+            if self.open.pop(group, None):
                 yield Decision(group, self.samples.run_to(sample))
 
     # Looking for invariants
 
     def _sift(self) -> None:
         """A hint that fails only for want of others stands as a conjecture, if it is one clause."""
-        unbroken = self.samples.since(self._hints, 0)
+        unbroken = self.samples.within_each(self._hints)
         likely = [hint for hint in self._hints if not unbroken[~hint]]
         sieve = Sieve(self.ways, self.prover.lemmas, likely)
         self.prover.learn(proved := sieve.survivors())
@@ -174,8 +194,8 @@ class Search:
             elif not self.prover.answer(conjecture, end):
                 if not conjecture.cube:
                     return
-                due.extendleft(user for user in self.prover.refute(conjecture) if user in needed)
                 self.walker.wander()
+                due.extendleft(user for user in self._heed_hits() if user in needed)
 
     def _proved(self) -> Iterator[Decision]:
         for conjecture in inductive(self._needed(self.open)):

@@ -5,12 +5,13 @@ to where that is so, and walks on at random from there. Effort is counted in ste
 """
 
 import random
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from verifier.analysis.mutation import Effect, Trial
 from verifier.analysis.replay import events_of, replay
-from verifier.engine.machine import Machine
+from verifier.engine.conjectures import Ways
+from verifier.engine.machine import INTERNAL, Machine, allows, first
 from verifier.engine.pruning import pruned
 from verifier.engine.samples import Samples
 from verifier.engine.slicing import with_plain_guards
@@ -66,25 +67,21 @@ class Pool:
         novelties = (action.guard & ~self._guards.get(action.label, FALSE) for action in system.actions)
         leads = self._within([*(hazard.term for hazard in system.goals), *novelties])
         leads = list(dict.fromkeys(filter(None, (bits & ~self._samples.dead for bits in leads))))
+        for group, reached in machine.reached.items():
+            samples.watch([reached], group)
         for _ in range(self._size // _EFFORT_PER_WALK if leads else 0):
-            if samples.found or len(samples) > self._size // 3:
+            if samples.has_hits or len(samples) > self._size // 3:
                 break
-            self._follow(walker, numbers, self._shallow(rng.choice(leads), rng))
+            self._follow(walker, numbers, self._samples.shallow(rng.choice(leads), 3, rng))
             start = samples.at
             for _ in range(_WALKS):
-                walker.go_to(start)
-                walker.walk(_MOVES)
-        for goal, sample in samples.found.items():
-            goal, run = pruned(machine, samples.run_to(sample), [goal])
+                walker.walk(start, _MOVES)
+        for name, sample in samples.hits():
+            goal, run = pruned(machine, samples.run_to(sample), str(name))
             target = system.goals[goal]
             found = replay(Simulator(faulty), events_of(tuple(system.actions[number] for number in run), target))
             return Trial(Effect.UNSAFE, found.danger.message, found.danger.property, found.events)
         return None
-
-    def _shallow(self, states: int, rng: random.Random) -> int:
-        """Of three of these states, the one with the shortest run."""
-        below = (states & ((1 << rng.randrange(len(self._samples))) - 1) for _ in range(3))
-        return min(((some or states).bit_length() - 1 for some in below), key=self._samples.depth.__getitem__)
 
     def _follow(self, walker: Walker, numbers: dict[Hashable, tuple[int, ...]], state: int) -> None:
         """Takes as much of the plant's run as the copy can. Its relays settle where a step must wait for that."""
@@ -92,16 +89,17 @@ class Pool:
         walker.go_to(0)
         for action in (self._actions[number] for number in self._samples.run_to(state)):
             for _ in range(_STEPS_TO_SETTLE):
-                if machine.hazards():
+                if machine.holds(machine.dead):
                     return
-                alike: Sequence[int] = [number for number in numbers.get(action.label, ()) if machine.allows(number)]
-                step = alike or (() if action.internal else machine.internal())
-                if step:
-                    walker.take(step[0])
-                if alike or not step:
+                alike = next((number for number in numbers.get(action.label, ()) if allows(machine.net, number)), -1)
+                step = alike if alike >= 0 or action.internal else first(machine.net, INTERNAL)
+                if step >= 0:
+                    walker.take(walker.samples.at, step)
+                if alike == step:
                     break
 
 
 def _walker(plant: Plant) -> Walker:
     system = build(plant, for_proof=False).system
-    return Walker(Samples(Machine(replace(with_plain_guards(system, system.hazards), goals=system.hazards))))
+    system = replace(with_plain_guards(system, system.hazards), goals=system.hazards)
+    return Walker(Samples(Machine(system), keeps_all=True), Ways(system))

@@ -1,0 +1,139 @@
+"""One random run from a sample, which may be aimed at a cube.
+
+It prefers the external actions that have had least time, and leaves some alone, or nothing that is rare would last.
+Each run has its own habit for the order of internal actions, since a race comes out only under some.
+"""
+
+from typing import NamedTuple
+
+from verifier.engine.backtrace import Trails, backtrace
+from verifier.engine.chance import draw, lot
+from verifier.engine.kernels import Numbers, filled, inlined, kernel
+from verifier.engine.machine import CLOCK, DEAD, EXTERNAL, INTERNAL, WORK, Net, first
+from verifier.engine.samples import MOST_STEPS
+from verifier.engine.store import NEWS_OF_A_CUBE, Store, go_to, keep, step
+
+_TIME_OF_A_MOVE = 25
+"""Beside one for each internal step that it brings."""
+_WHOLE = 1 << 34
+_STEPS_TO_SETTLE = 600
+_UNAIMED_IN_100 = 15
+_LATEST_FIRST, _OLDEST_FIRST, _BY_RANK = range(3)
+
+
+class Habits(NamedTuple):
+    seed: Numbers
+    time: Numbers
+    weight: Numbers
+    barred: Numbers
+    """By action, the stamp of the last run that was to keep from it."""
+    held: Numbers
+    totals: Numbers
+    choices: Numbers
+
+
+def habits_for(net: Net) -> Habits:
+    actions = len(net.guard)
+    time, weight = filled(actions, _TIME_OF_A_MOVE, "q"), filled(actions, _WHOLE // _TIME_OF_A_MOVE, "q")
+    barred, totals = filled(actions, -1, "q"), filled(actions, kind="q")
+    return Habits(filled(1, 1, "q"), time, weight, barred, filled(len(net.changed)), totals, filled(actions))
+
+
+@inlined
+def _internal(net: Net, habits: Habits, stamp: int, order: int, haste: int, salt: int) -> int:
+    """In the run's order, or else by chance. A few actions are slow throughout, and a barred one comes last."""
+    best, least = -1, 0
+    order = order if draw(habits.seed, 256) < haste else -1
+    for pool in range(net.kind_at[INTERNAL], net.kind_at[INTERNAL + 1]):
+        for index in range(net.pool_at[pool], net.pool_end[pool] if net.holds[net.gate[pool]] else 0):
+            action = net.members[index]
+            key, age = lot(action, salt), net.n[CLOCK] - net.since[net.guard[action]]
+            if order == _LATEST_FIRST:
+                key = age
+            elif order == _OLDEST_FIRST:
+                key = (4 * key if key < 32 else 0) - age
+            elif order != _BY_RANK:
+                key = draw(habits.seed, 256)
+            key += (habits.barred[action] == stamp) * _WHOLE
+            if best < 0 or key < least:
+                best, least = action, key
+    return best
+
+
+@inlined
+def _external(net: Net, habits: Habits, stamp: int, laziness: int, salt: int) -> int:
+    total, count = 0, 0
+    for pool in range(net.kind_at[EXTERNAL], net.kind_at[EXTERNAL + 1]):
+        for index in range(net.pool_at[pool], net.pool_end[pool] if net.holds[net.gate[pool]] else 0):
+            action = net.members[index]
+            if habits.barred[action] != stamp:
+                total += 1 if lot(action, salt) < laziness else habits.weight[action]
+                habits.totals[count], habits.choices[count] = total, action
+                count += 1
+    net.n[WORK] += count >> 2
+    chosen, index = (draw(habits.seed, 1 << 16) * total) >> 16, 0
+    while index < count and habits.totals[index] <= chosen:
+        index += 1
+    return habits.choices[index] if count else -1
+
+
+@inlined
+def _all_hold(net: Net, literals: Numbers, count: int) -> bool:
+    index = 0
+    while index < count and net.holds[literals[index]]:
+        index += 1
+    return index == count
+
+
+@inlined
+def _hold(net: Net, trails: Trails, habits: Habits, cube: Numbers, stamp: int) -> int:
+    """Bars the actions that would undo most of those literals of the cube that hold. Gives the number of them."""
+    count = 0
+    for literal in cube:
+        if net.holds[literal] and draw(habits.seed, 8):
+            habits.held[count] = literal
+            count += 1
+            for index in range(trails.gainer_at[literal ^ 1], trails.gainer_at[(literal ^ 1) + 1]):
+                if net.holds[trails.images[index]]:
+                    habits.barred[trails.gainers[index]] = stamp
+    return count
+
+
+@kernel
+def roam(
+    net: Net, store: Store, trails: Trails, habits: Habits, start: int, opening: int, moves: int, cube: Numbers
+) -> int:
+    """From the start it takes the opening action, unless that is -1, and then goes on for so many external actions.
+
+    With a cube it stops there and gives 1, or gives up once a literal that it set out to hold is lost.
+    With no moves it stops after the opening. Either way, the state in which it so stops is kept.
+    """
+    go_to(net, store, start)
+    seed = habits.seed
+    net.n[CLOCK] += 1
+    stamp, salt, order, haste = net.n[CLOCK], draw(seed, 1 << 30) | 1, draw(seed, 3), draw(seed, 400)
+    held, laziness = _hold(net, trails, habits, cube, stamp), 0 if len(cube) else 80 * draw(seed, 3)
+    action, cause, waited, left = opening, -1, 0, moves
+    for _ in range(MOST_STEPS):
+        if action >= 0:
+            step(net, store, action)
+        if not moves or (len(cube) and _all_hold(net, cube, len(cube))):
+            keep(net, store, NEWS_OF_A_CUBE * (action >= 0))
+            return 1
+        if net.holds[net.n[DEAD]] or waited > _STEPS_TO_SETTLE:
+            return 0
+        action, waited = _internal(net, habits, stamp, order, haste, salt), waited + 1
+        if action >= 0 and (first(net, EXTERNAL) < 0 or draw(seed, 10)):
+            continue
+        if cause >= 0:
+            habits.time[cause] += _TIME_OF_A_MOVE + waited
+            habits.weight[cause] = 1 + _WHOLE // habits.time[cause]
+        if not left or (left < moves and not _all_hold(net, habits.held, held)):
+            return 0
+        is_aimed = len(cube) and draw(seed, 100) >= _UNAIMED_IN_100
+        action = backtrace(net, trails, cube, habits.barred, stamp, seed) if is_aimed else -1
+        action = _external(net, habits, stamp, laziness, salt) if action < 0 else action
+        if action < 0:
+            return 0
+        cause, waited, left = -1 if len(cube) else action, 0, left - 1
+    return 0
