@@ -1,5 +1,6 @@
 """Cubes that no sample lies in, each with the questions that would show that no run enters it."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,10 +8,13 @@ from typing import NamedTuple
 
 from verifier.engine.gates import gates_of, split
 from verifier.symbolic.system import System, Target
-from verifier.symbolic.terms import FALSE, TRUE, VAR, Term, all_of, positive
+from verifier.symbolic.terms import FALSE, TRUE, VAR, Term, all_of, positive, support
 
 Cube = tuple[Term, ...]
 """A conjunction of literals, which stands for the states that satisfy it."""
+
+_WEIGHT_OF_AN_INPUT, _WEIGHT_OF_AN_ANSWER = 9, 3
+_GRADES = (12, 18)
 
 
 def cube_of(terms: Iterable[Term]) -> Cube:
@@ -38,6 +42,24 @@ class Ways:
         for number, action in enumerate(system.actions):
             for literal in action.losses:
                 self.gainers.setdefault(~literal, []).append(number)
+
+    def weight(self, literal: Term) -> int:
+        return self._weights.get(positive(literal), 1)
+
+    @cached_property
+    def _weights(self) -> dict[Term, int]:
+        """Variables that internal actions write answer to others. An input is set whatever any other variable says."""
+        actions = self.system.actions
+        weights = {v: _WEIGHT_OF_AN_ANSWER for action in actions if action.internal for v in action.updates}
+        for action, (_, guard) in zip(actions, self.guards, strict=True):
+            reads = [] if action.internal else support([guard])
+            if all(v in action.updates for v in reads) and TRUE in map(action.updates.get, reads):
+                weights |= dict.fromkeys(reads, _WEIGHT_OF_AN_INPUT)
+        return weights
+
+    def grade(self, cube: Iterable[Term]) -> int:
+        """A heavy cube speaks of how the system works through its inputs, and few others seldom prove it."""
+        return bisect_right(_GRADES, sum(map(self.weight, cube)))
 
     def minds_hazards(self, gate: Term, action: int | None) -> bool:
         """Where a system has gates, its hazards lie behind them, and their absence says little of internal actions."""
@@ -68,6 +90,8 @@ class Conjecture:
     reasons: dict[Question, list["Conjecture"]] = field(default_factory=dict)
     """For each question that has been answered no, the conjectures that this rests on."""
     users: list[tuple["Conjecture", Question]] = field(default_factory=list)
+    grade: int = 0
+    """The highest of its cube's and those of all that it has had to rest on."""
     hunts: int = 0
     lead: int | None = None
     """A sample that has just refuted one of its reasons, and so is likely to be near it."""
@@ -88,6 +112,12 @@ class Conjecture:
         self.reasons[question] = reasons
         for reason in reasons:
             reason.users.append((self, question))
+
+    def regrade(self) -> bool:
+        """Whether its last answer has raised its grade."""
+        before = self.grade
+        self.grade = max([before, *(reason.grade for reason in next(reversed(self.reasons.values()), ()))])
+        return self.grade > before
 
     def reopen_users(self) -> list["Conjecture"]:
         """Opens again each question whose answer rested on this one. Gives the conjectures that they belong to."""

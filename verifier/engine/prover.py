@@ -3,10 +3,14 @@
 The SAT solver splits each way into a goal, or into a conjecture's cube, into cases. A case that no sample lies in
 is closed by a conjecture: a few of its literals that no sample has together. A case that a sample lies in is real,
 so the step is taken, and the new sample refutes the conjecture.
+
+A case can often be closed in several ways, of which some are true for a short reason and others for an endless one.
+So a conjecture takes on the grade of the worst that it rests on, and its users then look for a better.
 """
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse, islice
 
 from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of
 from verifier.engine.gates import conjuncts
@@ -15,6 +19,7 @@ from verifier.engine.walks import Walker
 from verifier.symbolic.terms import TRUE, Term, all_of, positive, support
 
 _EXPLANATION_DEPTH = 3
+_MOST_OTHERS = 3
 
 
 class _Context:
@@ -72,7 +77,7 @@ class Prover:
         self._contexts: dict[tuple[Term, bool], _Context] = {}
 
     def conjecture(self, cube: Cube) -> Conjecture:
-        conjecture = self.standing[cube] = Conjecture(self.ways, cube)
+        conjecture = self.standing[cube] = Conjecture(self.ways, cube, grade=self.ways.grade(cube))
         self._beginning_with.setdefault(cube[0], {})[conjecture] = None
         self.samples.watch(cube, conjecture)
         return conjecture
@@ -125,7 +130,7 @@ class Prover:
             case = list(dict.fromkeys(literal for part in parts for literal in context.sat.implicant([part])))
             explained = context.explained(case)
             self.effort += 100 + len(context.sat) // 8 + len(explained) * (10 + len(samples) // 4000)
-            if closing := self._closing(explained):
+            if closing := self._closing(explained, conjecture):
                 assumed.append(closing)
             elif real := self._real(question, case):
                 if question.action is not None:
@@ -140,9 +145,28 @@ class Prover:
         conjecture.answer(reasons)
         return True
 
-    def _closing(self, case: Sequence[Term]) -> Conjecture | None:
+    def _closing(self, case: list[Term], user: Conjecture) -> Conjecture | None:
+        """The best of the conjectures that the case lies in, if any, unless a new one would have a lower grade."""
         covers = set(case).issuperset
-        return next((c for literal in case for c in self._beginning_with.get(literal, ()) if covers(c.cube)), None)
+        known = [c for literal in case for c in self._beginning_with.get(literal, ()) if covers(c.cube)]
+        best = user if user in known else min(known, key=lambda c: (c.grade, len(c.cube)), default=None)
+        if best is None or best is user or not best.grade:
+            return best
+        other = min(map(self._unseen, self._outside(case, known)), key=self._worth, default=best.cube)
+        return self.conjecture(other) if other not in self.standing and self.ways.grade(other) < best.grade else best
+
+    def _outside(self, case: list[Term], known: Iterable[Conjecture]) -> list[list[Term]]:
+        """A few parts of the case that still have no sample, and that lie in none of these."""
+        parts = [case]
+        for cube in (sorted(c.cube, key=self.ways.weight, reverse=True) for c in known):
+            self.effort += 30 * len(parts)
+            cut = (
+                [literal for literal in part if literal is not left_out]
+                for part in parts
+                for left_out in (cube if set(part).issuperset(cube) else [None])
+            )
+            parts = list(islice(filterfalse(self.samples.within_all, cut), _MOST_OTHERS))
+        return parts
 
     def _real(self, question: Question, case: Sequence[Term]) -> int:
         """The samples in the case that count for the question."""
@@ -150,11 +174,15 @@ class Prover:
         return real ^ (real & self.samples.dead) if question.is_safe else real
 
     def _unseen(self, literals: list[Term]) -> Cube:
-        """Few of the literals, which no sample has together. Of equally few, the commonest: that is less often luck."""
-        share = self.samples.share
-        rarest_first = sorted(literals, key=share)
-        cubes = map(self.samples.fewest, (literals, literals[::-1], rarest_first, rarest_first[::-1]))
-        return cube_of(min(cubes, key=lambda cube: (len(cube), -math.prod(map(share, cube)))))
+        """Few of the literals, which no sample has together."""
+        rarest_first, lightest_first = sorted(literals, key=self.samples.share), sorted(literals, key=self.ways.weight)
+        orders = literals, literals[::-1], rarest_first, rarest_first[::-1], lightest_first
+        best = min(map(self.samples.fewest, orders), key=self._worth)
+        return cube_of(best)
+
+    def _worth(self, cube: Sequence[Term]) -> tuple[int, int, float]:
+        """The lower the better. Of equally few literals, the commonest: to miss those is less often luck."""
+        return self.ways.grade(cube), len(cube), -math.prod(map(self.samples.share, cube))
 
     def _broken(self, question: Question, context: _Context, literals: Sequence[Term]) -> Term:
         """Why the present sample does not count: a hazard, or the false part of the gate nearest to the literals."""

@@ -23,7 +23,7 @@ from verifier.symbolic.terms import VAR, Term, positive
 
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
-_WALKS, _HUNTS = 0.4, 1.5
+_WALKS, _HUNTS = 0.15, 0.8
 """What the others get beside it."""
 _FIRST_TURNS = 4
 """Walks have so many turns before the first conjecture is made."""
@@ -196,6 +196,9 @@ class Search:
                     return
                 self.walker.wander()
                 due.extendleft(user for user in self._heed_hits() if user in needed)
+            elif conjecture.regrade():
+                due.popleft()
+                due.extendleft(user for user in conjecture.reopen_users() if user in needed)
 
     def _proved(self) -> Iterator[Decision]:
         for conjecture in inductive(self._needed(self.open)):

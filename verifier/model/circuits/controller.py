@@ -15,7 +15,7 @@ from verifier.model.circuits.enforcement import Enforcement
 from verifier.model.circuits.faults import Breaks, late_shunt, shunts
 from verifier.model.circuits.goals import relay_goals, route_goals
 from verifier.model.circuits.holding import holding_lemmas
-from verifier.model.circuits.lemmas import circuit_lemmas
+from verifier.model.circuits.lemmas import as_at_the_start, circuit_lemmas
 from verifier.model.circuits.order import Order, Pairs, then, ties
 from verifier.model.circuits.settling import Settling
 from verifier.model.circuits.timers import Timers
@@ -230,6 +230,7 @@ class CircuitController(Controller):
     def lemmas(self, movements: Movements) -> Iterable[Term]:
         yield from circuit_lemmas(self.circuits, self.timers, self.rivals)
         yield self.breaks.one_at_most
+        yield from as_at_the_start(self.track, self.circuits, self.moves)
         yield from (unseen >> self.track.occupied[section] for section, unseen in self.track.unseen.items())
         yield from (~train for train in self.track.train.values())
         yield from claimed_track_lemmas(movements, self._pairs.unanswered if self._pairs else FALSE)

@@ -5,6 +5,7 @@ from itertools import combinations
 
 from verifier.model.circuits import relays
 from verifier.model.circuits.timers import Timers, early
+from verifier.model.track import Track
 from verifier.plant.circuits import Circuits
 from verifier.symbolic.terms import Term
 
@@ -19,3 +20,12 @@ def circuit_lemmas(circuits: Circuits, timers: Timers, rivals: Mapping[Term, Seq
         yield relays.caught(side) >> ~relays.up(side)
     for comparisons in timers.compared.values():
         yield from (~early(comparison) for comparison in comparisons)
+
+
+def as_at_the_start(track: Track, circuits: Circuits, moves: Sequence[relays.Move]) -> Iterator[Term]:
+    """While trains are still being put in their berths, no control or switch has moved, and few relays have."""
+    up = {relays.up(relay.name) for relay in circuits.relays if relay.starts_up}
+    still = [move.armature if move.armature in up else ~move.armature for move in moves]
+    still += [relays.stands(control, control.rest) for control in circuits.controls]
+    still += [~variable for variable in (*track.reverse.values(), *track.moving.values())]
+    return (track.started | fact for fact in dict.fromkeys(still) if track.plant.standing_ways)
