@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from verifier.engine.gates import gates_of, split
 from verifier.symbolic.system import System, Target
-from verifier.symbolic.terms import FALSE, TRUE, VAR, Term, all_of, positive, support
+from verifier.symbolic.terms import FALSE, TRUE, VAR, Term, all_of, literals, positive, substitute, support
 
 Cube = tuple[Term, ...]
 """A conjunction of literals, which stands for the states that satisfy it."""
@@ -19,6 +19,11 @@ _GRADES = (12, 18)
 
 def cube_of(terms: Iterable[Term]) -> Cube:
     return tuple(sorted(terms, key=lambda term: positive(term).name))
+
+
+def is_flat(cube: Cube) -> bool:
+    """A cube that comes from a hint may have other terms than literals."""
+    return all(positive(term).op is VAR for term in cube)
 
 
 class Question(NamedTuple):
@@ -71,8 +76,12 @@ class Ways:
         return updates.get(literal, literal) if literal.op is VAR else ~updates.get(~literal, ~literal)
 
     def into(self, cube: Cube) -> Iterator[Question]:
-        for action in dict.fromkeys(action for literal in cube for action in self.gainers.get(literal, ())):
-            (gate, guard), before = self.guards[action], [self.image(action, literal) for literal in cube]
+        gained = cube if is_flat(cube) else literals(all_of(cube))
+        for action in dict.fromkeys(action for literal in gained for action in self.gainers.get(literal, ())):
+            (gate, guard), before = self.guards[action], [self.image(action, literal) for literal in gained]
+            if gained is not cube:
+                updates = self.system.actions[action].updates
+                before = substitute(cube, {v: updates[v] for v in map(positive, gained) if v in updates})
             if FALSE not in before:
                 yield Question(gate, (*before, guard), True, action)
 
@@ -89,6 +98,8 @@ class Conjecture:
     cube: Cube
     reasons: dict[Question, list["Conjecture"]] = field(default_factory=dict)
     """For each question that has been answered no, the conjectures that this rests on."""
+    begun: dict[Question, list["Conjecture"]] = field(default_factory=dict)
+    """For an open question, those that have closed some of its cases."""
     users: list[tuple["Conjecture", Question]] = field(default_factory=list)
     grade: int = 0
     """The highest of its cube's and those of all that it has had to rest on."""
@@ -124,7 +135,7 @@ class Conjecture:
         reopened = []
         for user, question in self.users:
             if self in user.reasons.get(question, ()):
-                del user.reasons[question]
+                user.begun[question] = [reason for reason in user.reasons.pop(question) if reason is not self]
                 user.open.append(question)
                 reopened.append(user)
         self.users = []

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import filterfalse, islice
 
-from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of
+from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of, is_flat
 from verifier.engine.gates import conjuncts
 from verifier.engine.sat import Sat
 from verifier.engine.walks import Walker
@@ -47,6 +47,16 @@ class _Context:
             self.sat.add([conjecture.lemma], unless=[-self._switches[conjecture]])
         return self._switches[conjecture]
 
+    def forget(self, conjecture: Conjecture) -> None:
+        if switch := self._switches.pop(conjecture, None):
+            self.sat.clause([-switch])
+
+    def expect(self, conjectures: Sequence[Conjecture]) -> None:
+        """Models will be asked whether they lie in these."""
+        if conjectures and conjectures[-1] not in self._switches:
+            self.sat.prepare(term for conjecture in conjectures for term in conjecture.cube)
+            self._switch(conjectures[-1])
+
     def refutes(self, parts: Sequence[Term], assumed: Sequence[Conjecture]) -> list[Conjecture] | None:
         """Those of the conjectures that are needed to rule out the parts. None if there is a model."""
         switches = list(map(self._switch, assumed))
@@ -72,14 +82,16 @@ class Prover:
         self.standing: dict[Cube, Conjecture] = {}
         """The conjectures that are neither proved nor refuted."""
         self.effort = 0
-        self._beginning_with: dict[Term, dict[Conjecture, None]] = {}
-        self._unfinished: dict[Question, tuple[list[Term], list[Conjecture]]] = {}
+        self._beginning_with: dict[Term, dict[Conjecture, None]] = {TRUE: {}}
+        """Those that are not flat come under TRUE."""
+        self._narrowed: dict[Question, list[Term]] = {}
         self._contexts: dict[tuple[Term, bool], _Context] = {}
 
     def conjecture(self, cube: Cube) -> Conjecture:
         conjecture = self.standing[cube] = Conjecture(self.ways, cube, grade=self.ways.grade(cube))
-        self._beginning_with.setdefault(cube[0], {})[conjecture] = None
-        self.samples.watch(cube, conjecture)
+        self._beginning_with.setdefault(cube[0] if is_flat(cube) else TRUE, {})[conjecture] = None
+        if is_flat(cube):
+            self.samples.watch(cube, conjecture)
         return conjecture
 
     def accept(self, conjecture: Conjecture) -> None:
@@ -99,8 +111,10 @@ class Prover:
         return conjecture.reopen_users()
 
     def _remove(self, conjecture: Conjecture) -> None:
-        if self.standing.get(conjecture.cube) is conjecture:
-            del self.standing[conjecture.cube], self._beginning_with[conjecture.cube[0]][conjecture]
+        for context in self._contexts.values():
+            context.forget(conjecture)
+        if self.standing.get(cube := conjecture.cube) is conjecture:
+            del self.standing[conjecture.cube], self._beginning_with[cube[0] if is_flat(cube) else TRUE][conjecture]
 
     def _context(self, question: Question) -> _Context:
         key = question.gate, question.is_safe and self.ways.minds_hazards(question.gate, question.action)
@@ -121,17 +135,21 @@ class Prover:
         A conjecture is assumed only once a case lies in it, or answers would come to rest on all and sundry.
         """
         question, samples = conjecture.open[-1], self.samples
-        parts, assumed = self._unfinished.pop(question, (list(question.parts), []))
-        context, assumed = self._context(question), [other for other in assumed if not other.is_refuted]
+        context, parts = self._context(question), self._narrowed.pop(question, list(question.parts))
+        assumed = [other for other in conjecture.begun.pop(question, ()) if self.standing.get(other.cube) is other]
+        hints = list(self._beginning_with[TRUE]) if question.gate is not TRUE or not self.ways.gates else []
+        context.expect(hints)
         while (reasons := context.refutes(parts, assumed)) is None:
             if self.effort > end:
-                self._unfinished[question] = parts, assumed
+                self._narrowed[question], conjecture.begun[question] = parts, assumed
                 return True
             case = list(dict.fromkeys(literal for part in parts for literal in context.sat.implicant([part])))
             explained = context.explained(case)
             self.effort += 100 + len(context.sat) // 8 + len(explained) * (10 + len(samples) // 4000)
             if closing := self._closing(explained, conjecture):
                 assumed.append(closing)
+            elif broken := [hint for hint in hints if all(map(context.sat.holds, hint.cube))]:
+                assumed += broken
             elif real := self._real(question, case):
                 if question.action is not None:
                     self.walker.take((real & -real).bit_length() - 1, question.action)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from verifier.engine.conjectures import Conjecture, Ways, burdens, closure, cube_of, inductive
+from verifier.engine.conjectures import Conjecture, Ways, burdens, closure, cube_of, inductive, is_flat
 from verifier.engine.gates import conjuncts
 from verifier.engine.induction import confirms
 from verifier.engine.machine import Machine
@@ -19,7 +19,7 @@ from verifier.engine.samples import Samples
 from verifier.engine.sifting import Sieve
 from verifier.engine.walks import Walker
 from verifier.symbolic.system import System
-from verifier.symbolic.terms import VAR, Term, positive
+from verifier.symbolic.terms import Term
 
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
@@ -123,7 +123,9 @@ class Search:
         """Tries to refute conjectures: first those with a lead, then those next to a goal or with many behind them."""
         end, needed = self.effort + _HUNTS * self._turn, self._needed([group])
         weight = {
-            c: math.sqrt(burden) * (1 if needed[c].cube else _NEXT_TO_A_GOAL) for c, burden in burdens(needed).items()
+            c: math.sqrt(burden) * (1 if needed[c].cube else _NEXT_TO_A_GOAL)
+            for c, burden in burdens(needed).items()
+            if is_flat(c.cube)
         }
         quarry = list(weight)
 
@@ -166,7 +168,7 @@ class Search:
     # Looking for invariants
 
     def _sift(self) -> None:
-        """A hint that fails only for want of others stands as a conjecture, if it is one clause."""
+        """A hint that fails only for want of others stands as a conjecture."""
         unbroken = self.samples.within_each(self._hints)
         likely = [hint for hint in self._hints if not unbroken[~hint]]
         sieve = Sieve(self.ways, self.prover.lemmas, likely)
@@ -174,7 +176,7 @@ class Search:
         likely = list(filterfalse(set(proved).__contains__, likely))
         self._work += sieve.effort
         for cube in dict.fromkeys(cube_of(conjuncts(~hint)) for hint in likely):
-            if cube and all(positive(term).op is VAR for term in cube):
+            if cube:
                 self.prover.conjecture(cube)
 
     def _dismissed(self) -> Iterator[Decision]:
@@ -194,8 +196,9 @@ class Search:
             elif not self.prover.answer(conjecture, end):
                 if not conjecture.cube:
                     return
+                users = self.prover.refute(conjecture) if not is_flat(conjecture.cube) else []
                 self.walker.wander()
-                due.extendleft(user for user in self._heed_hits() if user in needed)
+                due.extendleft(user for user in (*users, *self._heed_hits()) if user in needed)
             elif conjecture.regrade():
                 due.popleft()
                 due.extendleft(user for user in conjecture.reopen_users() if user in needed)

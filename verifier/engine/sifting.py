@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from verifier.engine.claims import Claims
 from verifier.engine.conjectures import Ways
 from verifier.engine.sat import Sat
-from verifier.symbolic.terms import TRUE, Term, any_of
+from verifier.symbolic.terms import TRUE, Term, any_of, support
 
 
 class Sieve:
@@ -23,18 +23,34 @@ class Sieve:
         ]
 
     def survivors(self) -> list[Term]:
-        """Each pass assumes what was alive when it began, so only one that drops nothing shows that to be inductive."""
-        alive, before = self._claims.alive, -1
-        while alive and len(alive) != before:
-            before, solvers = len(alive), dict[tuple[Term, bool], Sat]()
-            for action, (gate, guard) in enumerate(self.ways.guards):
-                key = gate, self.ways.minds_hazards(gate, action)
-                while at_risk := [claim for claim in self._denials[action] if not alive.isdisjoint(claim[1])]:
-                    sat = solvers.get(key) or solvers.setdefault(key, self._solver(*key))
-                    if not self._allows(sat, guard, [denial for denial, _ in at_risk]):
-                        break
-                    alive.difference_update(*(owners for denial, owners in at_risk if sat.holds(denial)))
-        return [self._claims.terms[number] for number in sorted(alive)]
+        """Each pass assumes what was alive when it began, so only one that drops nothing shows that to be inductive.
+
+        A candidate's fall brings down its neighbours, so the actions that write what it reads are asked again first.
+        """
+        alive, terms, actions = self._claims.alive, self._claims.terms, self.ways.system.actions
+        asked: Sequence[int] = (everything := range(len(actions)))
+        while alive:
+            before = set(alive)
+            self._pass(asked)
+            if dropped := before - alive:
+                read = support(terms[number] for number in dropped)
+                asked = sorted({n for v in read for x in (v, ~v) for n in self.ways.gainers.get(x, ())})
+            elif asked is everything:
+                break
+            else:
+                asked = everything
+        return [terms[number] for number in sorted(alive)]
+
+    def _pass(self, actions: Sequence[int]) -> None:
+        alive, solvers = self._claims.alive, dict[tuple[Term, bool], Sat]()
+        for action in actions:
+            gate, guard = self.ways.guards[action]
+            key = gate, self.ways.minds_hazards(gate, action)
+            while at_risk := [claim for claim in self._denials[action] if not alive.isdisjoint(claim[1])]:
+                sat = solvers.get(key) or solvers.setdefault(key, self._solver(*key))
+                if not self._allows(sat, guard, [denial for denial, _ in at_risk]):
+                    break
+                alive.difference_update(*(owners for denial, owners in at_risk if sat.holds(denial)))
 
     def _solver(self, gate: Term, is_safe: bool) -> Sat:
         """A hazard that lies behind no gate, in a system that has some, is large and says little of the others."""
