@@ -18,7 +18,7 @@ from verifier.analysis.exercise import Exercise
 from verifier.analysis.faults import Faults, suspects_of
 from verifier.analysis.findings import Findings
 from verifier.analysis.levers import frame_warnings
-from verifier.analysis.replay import DisagreementError, property_of
+from verifier.analysis.replay import DisagreementError, Replay, property_of
 from verifier.engine import fallback
 from verifier.engine.induction import Houdini
 from verifier.engine.workers import spread
@@ -44,8 +44,10 @@ _ONCE_FAULTY = 3000
 _ONCE_MENDED = "once the faults above are mended, "
 _SEARCHING = "searching what the lemmas leave open"
 _MOST_MENDINGS = 4
-_LEAST_EFFORT, _MOST_EFFORT, _VARIABLES_PER_EFFORT = 10, 180, 16
+_LEAST_EFFORT, _MOST_EFFORT, _VARIABLES_PER_EFFORT, _FEW_VARIABLES = 10, 1200, 8, 200
 """How long a plant that is known to be faulty is searched for more faults. Circuits get longer, by their size."""
+_REPAIRED_AT_ONCE = 1000
+"""With more variables, a repair takes so long to find that the other verdicts come first."""
 
 
 @dataclass(frozen=True)
@@ -199,7 +201,14 @@ class _Examination:
         yield f"{_SEARCHING}: 0 of {len(order)} properties"
         learned: dict[str, tuple[Term, ...]] = {}
         violations: dict[str, Result] = {}
-        causes: dict[str, Omission] = {}
+        explained: dict[str, tuple[Replay, Omission | None]] = {}
+        is_large = len(self.system.variables) > _REPAIRED_AT_ONCE
+        is_hurried = is_large and bool(self.plant.circuits) and not self.options.until_violated
+
+        def note(group: str, *, hurried: bool) -> None:
+            violations[group] = self.faults.violation(*explained[group], hurried=hurried)
+            findings.violations = _once_per_cause([violations[group] for group in order if group in violations])
+
         system = replace(self.system, candidates=(*self.system.candidates, *self._stored))
         outcomes = fallback.decide(system, self.invariant, left_open, self.options.jobs, self._limit())
         with closing(outcomes):
@@ -210,14 +219,16 @@ class _Examination:
                     findings.open_at = _sections(outcome.elsewhere) or findings.open_at
                 else:
                     findings.met.add(outcome.target.group)
-                    found, cause = self.faults.explain(outcome.target, outcome.run, self.suspects)
-                    violations[outcome.target.group] = self.faults.violation(found, cause)
-                    findings.violations = _once_per_cause([violations[group] for group in order if group in violations])
-                    causes |= {outcome.target.group: cause} if cause else {}
+                    explained[outcome.target.group] = self.faults.explain(outcome.target, outcome.run, self.suspects)
+                    note(outcome.target.group, hurried=is_hurried)
                 yield findings.report()
                 yield f"{_SEARCHING}: {len(learned) + len(violations)} of {len(order)} properties"
         findings.limit_reached = len(learned) + len(violations) < len(order)
-        self.causes += dict.fromkeys(causes[group] for group in order if group in causes)
+        for group in list(explained)[: self.faults.repairs_left * is_hurried]:
+            yield findings.report()
+            yield f"looking for a repair: {group}"
+            note(group, hurried=False)
+        self.causes += filter(None, dict.fromkeys(explained[group][1] for group in order if group in explained))
         if len(learned) == len(order):
             # With all that a later run would offer, so that one which starts from this invariant ends with the same.
             offered = self.invariant if self.plant.circuits else system.candidates
@@ -226,7 +237,7 @@ class _Examination:
                 raise DisagreementError("the fallback's invariant is not inductive")
 
     def _limit(self) -> fallback.Limit:
-        by_size = len(self.system.variables) // _VARIABLES_PER_EFFORT if self.plant.circuits else 0
+        by_size = (len(self.system.variables) - _FEW_VARIABLES) // _VARIABLES_PER_EFFORT if self.plant.circuits else 0
         return fallback.Limit(min(max(_LEAST_EFFORT, by_size), _MOST_EFFORT), from_the_start=self.mendings > 0)
 
     def _look_behind_causes(self) -> Iterator[Update]:

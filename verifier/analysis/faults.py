@@ -79,13 +79,14 @@ class Faults:
     def _is_cause(self, omission: Omission, found: Replay) -> bool:
         return not recurs(Simulator(_only(omission.mend(self.plant), _routes_in(found))), found)
 
-    def violation(self, found: Replay, cause: Omission | None) -> Result:
+    def violation(self, found: Replay, cause: Omission | None, *, hurried: bool = False) -> Result:
+        """When `hurried`, no repair is sought."""
         danger = found.danger
         blamed = cause.routes[:1] if cause and cause.remark else ()
         others = [name for name in (cause.routes if cause else ()) if name in _routes_in(found)]
         logic = self.simulator.logic
         where, fix = (cause.place, cause.fix) if cause else logic.blame(found.events, found.states, danger)
-        if isinstance(logic, CircuitLogic) and self.repairs_left:
+        if isinstance(logic, CircuitLogic) and self.repairs_left and not hurried:
             self.repairs_left -= 1
             where, fix = _repaired(self.plant, logic, found, where, fix)
         tamer = narrowing(_only(self.plant, _routes_in(found)), found)

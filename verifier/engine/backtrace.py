@@ -10,7 +10,7 @@ from verifier.engine.conjectures import Ways
 from verifier.engine.kernels import Numbers, filled, inlined, numbers, rows
 from verifier.engine.machine import CLOCK, VARIABLES, WORK, Machine, Net, allows
 
-_LONGEST_TRAIL = 200
+_LONGEST_TRAIL = 1000
 _MOST_GAINERS = 40
 
 
@@ -66,8 +66,12 @@ def backtrace(net: Net, trails: Trails, cube: Numbers, barred: Numbers, stamp: i
         if literal >> 1 >= net.n[VARIABLES]:
             for index in range(trails.operand_at[literal >> 1], trails.operand_at[(literal >> 1) + 1]):
                 operand = trails.operands[index] ^ (literal & 1)
-                if not holds[operand]:
-                    top = _stacked(net, stack, base, top, operand, seed)
+                if holds[operand]:
+                    continue
+                if not literal & 1 and trails.visited[operand] == now:  # It would have to support itself.
+                    top = base
+                    break
+                top = _stacked(net, stack, base, top, operand, seed)
             continue
         for index in range(trails.gainer_at[literal], trails.gainer_at[literal + 1]):
             action = trails.gainers[index]

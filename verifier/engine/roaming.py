@@ -17,7 +17,7 @@ _TIME_OF_A_MOVE = 25
 """Beside one for each internal step that it brings."""
 _WHOLE = 1 << 34
 _STEPS_TO_SETTLE = 600
-_UNAIMED_IN_100 = 15
+_UNAIMED_IN_100 = 10
 _LATEST_FIRST, _OLDEST_FIRST, _BY_RANK = range(3)
 
 
