@@ -86,7 +86,7 @@ def test_a_condition_that_every_action_needs_ends_runs_and_hides_no_gate(seed):
     actions = tuple(replace(action, guard=all_of([action.guard, going_on])) for action in plain.actions)
     system = replace(plain, actions=actions, hazards=())
     check(system, system.goals)
-    assert gates_of(with_plain_guards(system, system.goals)) == gates_of(plain)
+    assert gates_of(with_plain_guards(system, system.goals)[0]) == gates_of(plain)
 
 
 def counter(bits):

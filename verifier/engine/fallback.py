@@ -67,12 +67,12 @@ def decide(
 
     When the limit runs out, the groups that are left get none.
     """
-    plain, proved = with_plain_guards(system, targets), set(lemmas)
+    (plain, sought), proved = with_plain_guards(system, targets), set(lemmas)
     hints = [candidate for candidate in system.candidates if candidate not in proved]
     flat = [hint for hint in hints if all(positive(term).op is VAR for term in conjuncts(~hint))]
     parts = [
-        partial(_news, plain, lemmas, targets, part, flat if number else hints)
-        for number, part in enumerate(parts_of(plain, targets))
+        partial(_news, plain, lemmas, sought, part, flat if number else hints)
+        for number, part in enumerate(parts_of(plain, sought))
     ]
     since = 0 if limit and limit.from_the_start else None
     with ExitStack() as stack:

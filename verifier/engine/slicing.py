@@ -8,16 +8,17 @@ from verifier.symbolic.system import Action, System, Target
 from verifier.symbolic.terms import AND, FALSE, VAR, Term, all_of, nodes, support
 
 
-def with_plain_guards(system: System, targets: Sequence[Target]) -> System:
+def with_plain_guards(system: System, targets: Sequence[Target]) -> tuple[System, list[Target]]:
     """A condition that every action needs ends a run where it fails, just as a hazard does. It is made into hazards.
 
-    Left in the guards, it would bring all that it reads into every cone, and hide their gates.
+    Left in the guards, and in the targets that have a finale, it would bring all that it reads into every cone, and
+    hide their gates.
     """
     needs = [action.guard for action in system.actions] + [t.term for t in targets if t.finale is not None]
     factors = [(term, *term.args) if term.op is AND else (term,) for term in needs if term is not FALSE]
     common = [term for term in factors[0] if all(term in own for own in factors)] if len(factors) > 1 else []
     if not common:
-        return system
+        return system, list(targets)
 
     def plain(guard: Term) -> Term:
         own = guard.args if guard.op is AND and guard not in common else [guard]
@@ -25,7 +26,8 @@ def with_plain_guards(system: System, targets: Sequence[Target]) -> System:
 
     actions = tuple(replace(action, guard=plain(action.guard)) for action in system.actions)
     endings = (Target("", ~part) for part in conjuncts(all_of(common)))
-    return replace(system, actions=actions, hazards=(*system.hazards, *endings))
+    plain_targets = [t if t.finale is None else replace(t, term=plain(t.term)) for t in targets]
+    return replace(system, actions=actions, hazards=(*system.hazards, *endings)), plain_targets
 
 
 def parts_of(system: System, targets: Sequence[Target]) -> Iterator[list[int]]:

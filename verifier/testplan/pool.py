@@ -101,5 +101,6 @@ class Pool:
 
 def _walker(plant: Plant) -> Walker:
     system = build(plant, for_proof=False).system
-    system = replace(with_plain_guards(system, system.hazards), goals=system.hazards)
+    system, hazards = with_plain_guards(system, system.hazards)
+    system = replace(system, goals=tuple(hazards))
     return Walker(Samples(Machine(system), keeps_all=True), Ways(system))

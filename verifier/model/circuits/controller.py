@@ -213,7 +213,9 @@ class CircuitController(Controller):
             both = at_least(2, map(self.term, exclusion.members)) & self.judged
             yield hazard(Property.CROSSING_EXCLUSIVE, both, at=sites(relay=names, lever=names, signal=names))
         if self.for_proof:
-            yield from self.settling.hazards(relays.never_resting_up(self.rivals, self.moves, self.ties))
+            yield from self.settling.hazards(
+                relays.never_resting_up(self.rivals, self.moves, self.ties), self.plant.acceptances
+            )
         yield from self.enforcement.hazards()
         yield from aspect_sequence(self)
 

@@ -5,13 +5,13 @@ that state with nothing outside the loop changed, and no relay kept waiting: eac
 a turn on the way. No guard but a mark's own reads these bits, so no other proof need look at them.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 
 from verifier.model.circuits.relays import Move
 from verifier.model.circuits.waking import Waking
 from verifier.model.hazards import Tags, hazard
 from verifier.model.track import Updates, named
-from verifier.plant.acceptances import Site, SiteKind
+from verifier.plant.acceptances import Acceptance, Site, SiteKind
 from verifier.plant.circuits import Circuit, Pace
 from verifier.plant.claims import Atom
 from verifier.plant.events import Event
@@ -22,7 +22,8 @@ from verifier.symbolic.system import Action, Target
 from verifier.symbolic.terms import FALSE, TRUE, Term, all_of, any_of, differ, support, var
 
 _MOST_MOVES_FOR_WAKING = 200
-"""In a larger loop, saying how each move is woken dismisses too little to pay for its size."""
+"""In a larger loop, saying how each move is woken dismisses too little to pay for its size, unless the plant
+accepts races there: what is left of the loop without those relays may then be dismissed at once."""
 
 
 def _taken(move: Move) -> Term:
@@ -52,14 +53,14 @@ class _Watch:
         turns = grouped((move.event.subject, _taken(move)) for move in self.moves)
         return {Site(SiteKind.RELAY, relay): any_of(taken) for relay, taken in turns.items()}
 
-    def repeats(self, rivals: Mapping[Term, Sequence[Term]]) -> Term:
+    def repeats(self, rivals: Mapping[Term, Sequence[Term]], accepted: Container[Hashable]) -> Term:
         """Slow relays wait while quick ones move, so they are owed a turn only in a loop that lets one move."""
         lets_slow = any_of(_taken(move) for move in self.moves if move.pace is Pace.SLOW)
 
         def waiting(move: Move) -> Term:
             return move.due & lets_slow if move.pace is Pace.SLOW else move.due
 
-        is_small = len(self.moves) <= _MOST_MOVES_FOR_WAKING
+        pays = len(self.moves) <= _MOST_MOVES_FOR_WAKING or any(site in accepted for site in self.moved())
         waking = Waking(self.moves, [_taken(move) for move in self.moves], rivals)
         return all_of(
             [
@@ -69,7 +70,7 @@ class _Watch:
                 *(~differ(variable, _copy(variable)) for variable in self.state),
                 *(waiting(move) >> _taken(move) for move in self.moves),
                 *(~waiting(move) for move in self.upstream),
-                *(_taken(move) >> waking.can_come_due(move) for move in self.moves if is_small),
+                *(_taken(move) >> waking.can_come_due(move) for move in self.moves if pays),
             ]
         )
 
@@ -93,5 +94,7 @@ class Settling:
         spoilt = {marked: FALSE for variable in updates for marked in self._spoilt_by.get(variable, ())}
         return spoilt | ({self._noted[event]: TRUE} if event in self._noted else {})
 
-    def hazards(self, rivals: Mapping[Term, Sequence[Term]]) -> Iterator[Target]:
-        return (hazard(Property.CIRCUITS_SETTLE, watch.repeats(rivals), at=watch.moved()) for watch in self._watches)
+    def hazards(self, rivals: Mapping[Term, Sequence[Term]], acceptances: Iterable[Acceptance]) -> Iterator[Target]:
+        accepted = {each.site for each in acceptances if each.property is Property.CIRCUITS_SETTLE}
+        for watch in self._watches:
+            yield hazard(Property.CIRCUITS_SETTLE, watch.repeats(rivals, accepted), at=watch.moved())
