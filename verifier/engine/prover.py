@@ -16,19 +16,24 @@ from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_o
 from verifier.engine.gates import conjuncts
 from verifier.engine.sat import Sat
 from verifier.engine.walks import Walker
-from verifier.symbolic.terms import TRUE, Term, all_of, positive, support
+from verifier.symbolic.terms import TRUE, Term, all_of, literals, positive, support
 
 _EXPLANATION_DEPTH = 3
 _MOST_OTHERS = 3
+_LEAST_WEAR = 3000
 
 
 class _Context:
-    """A solver that holds a gate and some facts. Each conjecture that it is told of has a switch of its own."""
+    """A solver that holds a gate and some facts. Each conjecture that it is told of has a switch of its own.
 
-    def __init__(self, gate: Term, facts: Iterable[Term], ways: Ways) -> None:
+    Its models have a value for each term that is to be `asked`.
+    """
+
+    def __init__(self, gate: Term, facts: Iterable[Term], asked: Iterable[Term], ways: Ways) -> None:
         self.sat, self.parts = Sat(), dict.fromkeys(conjuncts(gate))
         self.sat.add([gate, *facts])
-        self.sat.prepare(self.parts)
+        self.sat.prepare([*self.parts, *asked])
+        self._size = len(self.sat)
         self._switches: dict[Conjecture, int] = {}
         self.keepers = {
             ~literal: [idle for action in gainers if (idle := ~ways.guards[action][1]) in self.parts]
@@ -47,15 +52,13 @@ class _Context:
             self.sat.add([conjecture.lemma], unless=[-self._switches[conjecture]])
         return self._switches[conjecture]
 
+    def is_worn(self) -> bool:
+        """Each model gives a value to all that earlier questions have left in the solver."""
+        return len(self.sat) > self._size + max(self._size // 2, _LEAST_WEAR)
+
     def forget(self, conjecture: Conjecture) -> None:
         if switch := self._switches.pop(conjecture, None):
             self.sat.clause([-switch])
-
-    def expect(self, conjectures: Sequence[Conjecture]) -> None:
-        """Models will be asked whether they lie in these."""
-        if conjectures and conjectures[-1] not in self._switches:
-            self.sat.prepare(term for conjecture in conjectures for term in conjecture.cube)
-            self._switch(conjectures[-1])
 
     def refutes(self, parts: Sequence[Term], assumed: Sequence[Conjecture]) -> list[Conjecture] | None:
         """Those of the conjectures that are needed to rule out the parts. None if there is a model."""
@@ -65,9 +68,9 @@ class _Context:
         failed = self.sat.failed()
         return [conjecture for conjecture, switch in zip(assumed, switches, strict=True) if switch in failed]
 
-    def explained(self, literals: list[Term]) -> list[Term]:
+    def explained(self, case: list[Term]) -> list[Term]:
         """Literals of the model, with those that keep them so. Two of these are often what no run has together."""
-        found, last = dict.fromkeys(literals), literals
+        found, last = dict.fromkeys(case), case
         for _ in range(_EXPLANATION_DEPTH):
             causes = self.sat.implicant(part for literal in last for part in self.keepers.get(literal, ()))
             last = [literal for literal in causes if literal not in found]
@@ -92,6 +95,8 @@ class Prover:
         self._beginning_with.setdefault(cube[0] if is_flat(cube) else TRUE, {})[conjecture] = None
         if is_flat(cube):
             self.samples.watch(cube, conjecture)
+        else:
+            self._contexts.clear()
         return conjecture
 
     def accept(self, conjecture: Conjecture) -> None:
@@ -118,10 +123,15 @@ class Prover:
 
     def _context(self, question: Question) -> _Context:
         key = question.gate, question.is_safe and self.ways.minds_hazards(question.gate, question.action)
-        if key not in self._contexts:
+        if key not in self._contexts or self._contexts[key].is_worn():
             absent = [~hazard.term for hazard in self.ways.system.endings if key[1]]
-            self._contexts[key] = _Context(question.gate, [*absent, *self.lemmas], self.ways)
+            asked = (term for hint in self._hints_for(question) for term in hint.cube)
+            self._contexts[key] = _Context(question.gate, [*absent, *self.lemmas], asked, self.ways)
         return self._contexts[key]
+
+    def _hints_for(self, question: Question) -> list[Conjecture]:
+        """The conjectures that are not flat. They are large, and say little of what lies behind no gate."""
+        return list(self._beginning_with[TRUE]) if question.gate is not TRUE or not self.ways.gates else []
 
     def dismiss(self, conjecture: Conjecture) -> None:
         """Answers its last open question if the lemmas are enough for that."""
@@ -137,8 +147,8 @@ class Prover:
         question, samples = conjecture.open[-1], self.samples
         context, parts = self._context(question), self._narrowed.pop(question, list(question.parts))
         assumed = [other for other in conjecture.begun.pop(question, ()) if self.standing.get(other.cube) is other]
-        hints = list(self._beginning_with[TRUE]) if question.gate is not TRUE or not self.ways.gates else []
-        context.expect(hints)
+        assumed = list(dict.fromkeys([*assumed, *(c for c in self._within(literals(all_of(parts))) if not c.grade)]))
+        hints = self._hints_for(question)
         while (reasons := context.refutes(parts, assumed)) is None:
             if self.effort > end:
                 self._narrowed[question], conjecture.begun[question] = parts, assumed
@@ -163,10 +173,13 @@ class Prover:
         conjecture.answer(reasons)
         return True
 
+    def _within(self, case: list[Term]) -> list[Conjecture]:
+        covers = set(case).issuperset
+        return [c for literal in case for c in self._beginning_with.get(literal, ()) if covers(c.cube)]
+
     def _closing(self, case: list[Term], user: Conjecture) -> Conjecture | None:
         """The best of the conjectures that the case lies in, if any, unless a new one would have a lower grade."""
-        covers = set(case).issuperset
-        known = [c for literal in case for c in self._beginning_with.get(literal, ()) if covers(c.cube)]
+        known = self._within(case)
         best = user if user in known else min(known, key=lambda c: (c.grade, len(c.cube)), default=None)
         if best is None or best is user or not best.grade:
             return best
@@ -191,10 +204,10 @@ class Prover:
         real = self.samples.within_all(case if question.gate is TRUE else [*case, question.gate])
         return real ^ (real & self.samples.dead) if question.is_safe else real
 
-    def _unseen(self, literals: list[Term]) -> Cube:
+    def _unseen(self, case: list[Term]) -> Cube:
         """Few of the literals, which no sample has together."""
-        rarest_first, lightest_first = sorted(literals, key=self.samples.share), sorted(literals, key=self.ways.weight)
-        orders = literals, literals[::-1], rarest_first, rarest_first[::-1], lightest_first
+        rarest_first, lightest_first = sorted(case, key=self.samples.share), sorted(case, key=self.ways.weight)
+        orders = case, case[::-1], rarest_first, rarest_first[::-1], lightest_first
         best = min(map(self.samples.fewest, orders), key=self._worth)
         return cube_of(best)
 
@@ -202,14 +215,14 @@ class Prover:
         """The lower the better. Of equally few literals, the commonest: to miss those is less often luck."""
         return self.ways.grade(cube), len(cube), -math.prod(map(self.samples.share, cube))
 
-    def _broken(self, question: Question, context: _Context, literals: Sequence[Term]) -> Term:
+    def _broken(self, question: Question, context: _Context, case: Sequence[Term]) -> Term:
         """Why the present sample does not count: a hazard, or the false part of the gate nearest to the literals."""
         machine = self.machine
         if machine.holds(question.gate):
             endings = self.ways.system.endings
             hazard = self.ways.to(endings[machine.meeting(endings)[0]])
             return ~all_of([*hazard.parts, TRUE if hazard.gate is question.gate else hazard.gate])
-        queue = [positive(literal) for literal in literals]
+        queue = [positive(literal) for literal in case]
         seen = set(queue)
         for variable in queue:
             for part, reads in context.readers.get(variable, ()):

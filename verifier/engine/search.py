@@ -23,7 +23,7 @@ from verifier.symbolic.terms import Term
 
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
-_WALKS, _HUNTS = 0.15, 0.8
+_WALKS, _HUNTS = 0.05, 0.6
 """What the others get beside it."""
 _FIRST_TURNS = 4
 """Walks have so many turns before the first conjecture is made."""
@@ -33,7 +33,7 @@ _TURNS_ONCE_COMPILED = 10
 """Walks then have so many turns to themselves."""
 _MOST_HUNTS = 30
 """For a conjecture of weight one. Others get more by their weight."""
-_NEXT_TO_A_GOAL = 6
+_NEXT_TO_A_GOAL = 3
 """How much more a conjecture weighs if a goal rests on it directly."""
 _HUNTS_PER_LEAD = 4
 
