@@ -290,3 +290,12 @@ routes
 | 2e    | 2    | east | 1T ET | WT       | 120 s |
 """
     assert "switch-locked" in {violation.property for violation in violations(report(text))}
+
+
+def test_a_race_that_is_accepted_in_a_large_loop_hides_no_other_there(report):
+    """A ring of repeaters carries no pulse, since each also needs a lever that is never there with the one before."""
+    ring = "".join(f"relay R{n} = R{n - 1} and L:{'NR'[n % 2]}\n" for n in range(1, 104))
+    text = f"lever L positions N R\nlever M positions N R\nrelay R0 = A and B\n{ring}"
+    text += "relay A = L:R and not A and not R103\nrelay B = M:R and not B and not R103\n"
+    assert lines(report(accepting(text, "circuits-settle at A"))) == ["circuits-settle at B"]
+    assert "circuits-settle" in proved(report(accepting(text, "circuits-settle at A", "circuits-settle at B")))

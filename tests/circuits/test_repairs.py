@@ -5,6 +5,7 @@ import pytest
 import verifier
 from tests.circuits.plants import JUNCTION, line_of
 from tests.support import TABLES, edited
+from verifier.analysis import examination
 from verifier.analysis.faults import Faults
 from verifier.analysis.repairs.edits import Edit, How, contacts_of, spots_of
 from verifier.analysis.repairs.likelihood import Likelihood
@@ -99,3 +100,13 @@ def test_a_feed_is_likelier_to_be_made_like_its_fellows_than_unlike_them(write):
     likelihood = Likelihood(plant, plant.circuits, [])
     assert likelihood.twins.odds(edit_of(plant, "relay 2PBS", "2PBS", How.SERIES, "not 2:pull")) > 1
     assert likelihood.twins.odds(edit_of(plant, "relay 2AS", "2TE", How.SERIES, "3TP")) < 1
+
+
+def test_a_large_plant_gets_its_repair_after_its_verdicts(tmp_path, monkeypatch):
+    monkeypatch.setattr(examination, "_REPAIRED_AT_ONCE", 0)
+    path = tmp_path / "plant.ixl"
+    path.write_text(edited(WILKINSON, "GWL or XTP and 5TP and", "GWL or XTP and"))
+    updates = examination.examine(verifier.load(path), examination.Options(repairs=1))
+    fixes = [[r.fix for r in u.results if r.trace] for u in updates if not isinstance(u, str)]
+    is_repaired = [any("contact" in fix and "in series" in fix for fix in own) for own in fixes if own]
+    assert is_repaired[-1] and not any(is_repaired[:-1])

@@ -79,6 +79,41 @@ def test_a_hint_that_holds_only_up_to_the_first_hazard_is_proved(monkeypatch):
     assert outcome.invariant == (~b,)
 
 
+@pytest.mark.parametrize("guarded", [True, False])
+def test_a_hint_that_is_no_clause_and_needs_a_conjecture_is_proved_or_refuted(guarded, monkeypatch):
+    switch_off(monkeypatch, "_explore", "_hunt")
+    monkeypatch.setattr(Walker, "wander", lambda self: None)
+    a, b, c, d, key = map(var, ("a", "b", "c", "d", "key"))
+    hint = ~((a | b) & (c | d))
+    actions = [Action("a", ~c & ~d & ~key, {a: TRUE}), Action("b", a, {b: TRUE}), Action("d", c, {d: TRUE})]
+    actions += [Action("c", key, {c: TRUE}), Action("key", ~a & ~b if guarded else TRUE, {key: TRUE})]
+    system = System(frozenset(), tuple(actions), (), (Target("both", b & d),), candidates=(hint,))
+    (outcome,) = check(system, system.goals)
+    assert isinstance(outcome, Reached) != guarded
+    assert not guarded or hint in outcome.invariant
+
+
+def test_a_conjecture_whose_reason_leads_to_the_inputs_takes_another():
+    train, lock, signal, call, button, other = map(var, ("train", "lock", "signal", "call", "button", "other"))
+    actions = (
+        Action("train", all_of([lock, ~signal, ~call, ~button]), {train: TRUE}),
+        Action("lock", ~lock & ~signal, {lock: TRUE}),
+        Action("push", ~button, {button: TRUE}),
+        Action("push the other", ~other, {other: TRUE}),
+        Action("call", all_of([~call, button, other, ~train]), {call: TRUE}, internal=True),
+        Action("clear", all_of([~signal, call, ~lock]), {signal: TRUE}, internal=True),
+    )
+    search = Search(System(frozenset(), actions, (), (Target("both", train & signal),)), [], [])
+    for _ in range(50):
+        search.walker.explore()
+    worse, user = search.prover.conjecture((call, train)), search.prover.conjecture((signal, train))
+    assert search.prover._closing([train, call, ~lock], user) is worse
+    worse.grade = 1
+    assert search.prover._closing([train, call, ~lock], user).cube == (~lock, train)
+    assert search.prover._closing([train, call], user) is worse
+    assert search.ways.grade((train, button, call)) > search.ways.grade((train, call, signal)) == 0
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_condition_that_every_action_needs_ends_runs_and_hides_no_gate(seed):
     plain = random_relays(seed)

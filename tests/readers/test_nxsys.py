@@ -10,6 +10,7 @@ from verifier.plant.layout import Kind
 from verifier.plant.place import InputError
 from verifier.plant.table import Aspect
 from verifier.readers.nxsys import is_plant
+from verifier.writers.ixl import plant_text
 
 FOLDER = Path(__file__).parent / "nxsys"
 LOGIC, TRACK = ((FOLDER / name).read_text() for name in ("siding.trk", "siding-track.trk"))
@@ -44,6 +45,18 @@ def test_reads_the_track_and_leaves_out_what_is_only_drawn(load):
     assert [(s.name, s.node, s.into) for s in plant.layout.signals] == [("2", "110", "120T")]
     assert plant.sources == ("siding.trk", "siding-track.trk")
     assert plant.warnings == ()
+
+
+def test_a_plant_with_a_train_stop_can_be_converted_and_read_again(load):
+    plant = load()
+    Path("siding.ixl").write_text(plant_text(plant))
+    relay, again = plant.circuits.relay["2RVP"], verifier.load("siding.ixl").circuits.relay["2RVP"]
+    assert (again.pick, again.drop, again.seconds) == (relay.pick, relay.drop, 0) == (Pace.TIMED, Pace.QUICK, 0)
+
+
+def test_a_device_may_be_called_quick(tmp_path):
+    (path := tmp_path / "quick.ixl").write_text("lever L positions N R\ndevice quick quick release = L:R\n")
+    assert verifier.load(path).circuits.relay["quick"].drop is Pace.QUICK
 
 
 def test_relays_start_as_the_simulator_loads_them(load):

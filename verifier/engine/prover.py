@@ -10,17 +10,26 @@ So a conjecture takes on the grade of the worst that it rests on, and its users 
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import filterfalse, islice
 
 from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of, is_flat
 from verifier.engine.gates import conjuncts
 from verifier.engine.sat import Sat
 from verifier.engine.walks import Walker
-from verifier.symbolic.terms import TRUE, Term, all_of, literals, positive, support
+from verifier.symbolic.terms import AND, TRUE, Term, all_of, literals, positive, support
 
 _EXPLANATION_DEPTH = 3
 _MOST_OTHERS = 3
 _LEAST_WEAR = 3000
+_MOST_PLAINLY_READ = 40
+
+
+@lru_cache(maxsize=20_000)
+def _plainly_read(part: Term) -> list[Term]:
+    """The literals of its small conjuncts."""
+    own = map(literals, part.args if part.op is AND else [part])
+    return [literal for some in own if len(some) <= _MOST_PLAINLY_READ for literal in some]
 
 
 class _Context:
@@ -142,12 +151,14 @@ class Prover:
         """Closes the cases of its last open question, until the effort comes to `end`.
 
         False if one is real: a sample then refutes the conjecture.
-        A conjecture is assumed only once a case lies in it, or answers would come to rest on all and sundry.
+        A conjecture is assumed only if the question reads all of its cube, or once a case lies in it. Or answers would
+        come to rest on all and sundry.
         """
         question, samples = conjecture.open[-1], self.samples
         context, parts = self._context(question), self._narrowed.pop(question, list(question.parts))
         assumed = [other for other in conjecture.begun.pop(question, ()) if self.standing.get(other.cube) is other]
-        assumed = list(dict.fromkeys([*assumed, *(c for c in self._within(literals(all_of(parts))) if not c.grade)]))
+        plain = self._within([literal for part in question.parts for literal in _plainly_read(part)])
+        assumed = list(dict.fromkeys([*assumed, *(other for other in plain if not other.grade)]))
         hints = self._hints_for(question)
         while (reasons := context.refutes(parts, assumed)) is None:
             if self.effort > end:
@@ -175,7 +186,7 @@ class Prover:
 
     def _within(self, case: list[Term]) -> list[Conjecture]:
         covers = set(case).issuperset
-        return [c for literal in case for c in self._beginning_with.get(literal, ()) if covers(c.cube)]
+        return [c for literal in dict.fromkeys(case) for c in self._beginning_with.get(literal, ()) if covers(c.cube)]
 
     def _closing(self, case: list[Term], user: Conjecture) -> Conjecture | None:
         """The best of the conjectures that the case lies in, if any, unless a new one would have a lower grade."""

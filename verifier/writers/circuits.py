@@ -54,10 +54,10 @@ def _control(control: Control) -> str:
 
 def _relay(relay: Relay) -> str:
     name, rest = quote(relay.name), " starts up" * relay.starts_up + _fed(relay.feed)
+    if relay.pick is Pace.TIMED and not relay.seconds:
+        return f"device {name}{' quick release' * (relay.drop is Pace.QUICK)}{rest}"
     if relay.pick is Pace.TIMED and relay.drop is Pace.QUICK:
         return f"timer {name} {duration(relay.seconds)}{rest}"
-    if relay.pick is relay.drop is Pace.TIMED and not relay.seconds:
-        return f"device {name}{rest}"
     options = [
         f" slow {motion}" + f" {duration(relay.seconds)}" * (pace is Pace.TIMED)
         for motion, pace in (("pick", relay.pick), ("release", relay.drop))

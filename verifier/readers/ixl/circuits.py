@@ -44,7 +44,7 @@ _ASPECTS = {"signal_proceed": Aspect.PROCEED, "signal_restricting": Aspect.RESTR
 _LIES = {"switch_normal": Lie.NORMAL, "switch_reverse": Lie.REVERSE}
 _OTHERS = ("polar", "interlocked", "wire", "circuit", "exclusive", "stroke_time", "switch_unlocked", "switch_sticks")
 _FAULTS = ("simultaneous_events", "late_shunt", "open_circuits")
-_OPTIONS = ("duration", "slow_pick", "slow_release", "starts_up")
+_OPTIONS = ("duration", "slow_pick", "slow_release", "quick_release", "starts_up")
 
 
 def read_circuits(draft: Draft, layout: Layout) -> Circuits | None:
@@ -115,6 +115,8 @@ class _Reader:
     def _with_option(self, relay: Relay, option: Node) -> Relay:
         if option.rule == "starts_up":
             return replace(relay, starts_up=True)
+        if option.rule == "quick_release":
+            return replace(relay, drop=Pace.QUICK)
         durations = [option] if option.rule == "duration" else option.parts
         for seconds in map(self.time, durations):
             if relay.seconds not in (0, seconds):
