@@ -49,7 +49,8 @@ class Ways:
                 self.gainers.setdefault(~literal, []).append(number)
 
     def weight(self, literal: Term) -> int:
-        return self._weights.get(positive(literal), 1)
+        """A literal that no action makes true again asks no question of its own."""
+        return self._weights.get(positive(literal), 1) * (literal in self.gainers)
 
     @cached_property
     def _weights(self) -> dict[Term, int]:

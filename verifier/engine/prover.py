@@ -185,8 +185,10 @@ class Prover:
         return True
 
     def _within(self, case: list[Term]) -> list[Conjecture]:
-        covers = set(case).issuperset
-        return [c for literal in dict.fromkeys(case) for c in self._beginning_with.get(literal, ()) if covers(c.cube)]
+        """The conjectures that the case lies in, and that keep what weighs nothing of it."""
+        covers, free = set(case).issuperset, set(filterfalse(self.ways.weight, case))
+        begun = (c for literal in dict.fromkeys(case) for c in self._beginning_with.get(literal, ()))
+        return [c for c in begun if covers(c.cube) and free.issubset(c.cube)]
 
     def _closing(self, case: list[Term], user: Conjecture) -> Conjecture | None:
         """The best of the conjectures that the case lies in, if any, unless a new one would have a lower grade."""
@@ -216,11 +218,19 @@ class Prover:
         return real ^ (real & self.samples.dead) if question.is_safe else real
 
     def _unseen(self, case: list[Term]) -> Cube:
-        """Few of the literals, which no sample has together."""
-        rarest_first, lightest_first = sorted(case, key=self.samples.share), sorted(case, key=self.ways.weight)
-        orders = case, case[::-1], rarest_first, rarest_first[::-1], lightest_first
-        best = min(map(self.samples.fewest, orders), key=self._worth)
-        return cube_of(best)
+        """Few of the literals, which no sample has together.
+
+        Those that weigh nothing stay. They say that something has not happened yet, and what follows it may be rare.
+        """
+        weight = self.ways.weight
+        rarest_first, lightest_first = sorted(case, key=self.samples.share), sorted(case, key=weight)
+        free = list(filterfalse(weight, case))
+        bits, orders = (
+            self.samples.within_all(free),
+            (case, case[::-1], rarest_first, rarest_first[::-1], lightest_first),
+        )
+        best = min((self.samples.fewest(list(filter(weight, order)), bits) for order in orders), key=self._worth)
+        return cube_of([*best, *free])
 
     def _worth(self, cube: Sequence[Term]) -> tuple[int, int, float]:
         """The lower the better. Of equally few literals, the commonest: to miss those is less often luck."""

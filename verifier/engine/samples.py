@@ -115,7 +115,7 @@ class Samples:
         return bits
 
     def within_all(self, literals: Iterable[Term]) -> int:
-        return self._narrowing(literals)[-1]
+        return self._narrowing(literals, (1 << len(self)) - 1)[-1]
 
     def within_each(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The same for any terms."""
@@ -128,17 +128,17 @@ class Samples:
             bits[term], bits[term.negation] = value, value ^ every
         return bits
 
-    def _narrowing(self, literals: Iterable[Term]) -> list[int]:
-        """The samples that have the first `n` literals, for each `n` until there are none."""
-        bits = [(1 << len(self)) - 1]
+    def _narrowing(self, literals: Iterable[Term], among: int) -> list[int]:
+        """Those of the samples that have the first `n` literals, for each `n` until there are none."""
+        bits = [among]
         for literal in literals:
             if bits[-1]:
                 bits.append(bits[-1] & self.within(literal))
         return bits
 
-    def fewest(self, literals: Sequence[Term]) -> list[Term]:
-        """Of literals that no sample has together, those that are needed for that. The later ones go first."""
-        narrowing = self._narrowing(literals)
+    def fewest(self, literals: Sequence[Term], among: int) -> list[Term]:
+        """Of literals that none of these samples has together, those needed for that. The later go first."""
+        narrowing = self._narrowing(literals, among)
         kept, bits = [], narrowing[0]
         for index in reversed(range(len(narrowing) - 1)):
             if narrowing[index] & bits:
