@@ -1,22 +1,30 @@
 """Verifies the public NXSYS interlockings, and prints each property's verdict with the time that it took.
 
-python -m benchmarks.nxsys NXSYS/Interlockings
+No repairs are sought: `verify` does that after the verdicts.
+
+python -m benchmarks.nxsys NXSYS/Interlockings [NAME] ...
+python -m benchmarks.nxsys NXSYS/Interlockings --accepted
 """
 
+import shutil
+import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 
 import verifier
+from benchmarks.measure import dogchart
 from verifier.analysis.examination import Options, Update, examine
 from verifier.engine.workers import available_cores, stream
 from verifier.plant.plant import Plant
 from verifier.results import Report, Result, Verdict
 
+ACCEPTED = Path(__file__).with_name("progman-accepted.ixl")
 PLANTS = {
     "progman": "Progman/progman.trk",
     "islington": "Islington/islingtn.trk",
@@ -37,7 +45,7 @@ def _standing(result: Result) -> str:
 
 
 def _examine(plant: Plant, jobs: int) -> Iterator[Update]:
-    return examine(plant, Options(jobs))
+    return examine(plant, Options(jobs, repairs=0))
 
 
 def _timed(plant: Plant, timeout: float, jobs: int) -> dict[str, tuple[Result, float]]:
@@ -52,12 +60,29 @@ def _timed(plant: Plant, timeout: float, jobs: int) -> dict[str, tuple[Result, f
     return results
 
 
+def _prove_accepted(folder: Path, timeout: float, jobs: int) -> bool:
+    """In a copy, since the file of acceptances must lie beside the plant, and nothing of that belongs here."""
+    with TemporaryDirectory() as scratch:
+        shutil.copytree(folder / "Progman", Path(scratch, "Progman"))
+        shutil.copy(ACCEPTED, scratch)
+        for name, *options in (("verify", "--jobs", str(jobs), "--timeout", str(timeout)), ("recheck",)):
+            start = time.monotonic()
+            code = subprocess.run(dogchart(name, ACCEPTED.name, "--proofs", "proofs", *options), cwd=scratch).returncode
+            click.echo(f"{name}: exit code {code} in {time.monotonic() - start:.0f} s")
+            if code:
+                return False
+    return True
+
+
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("names", nargs=-1, type=click.Choice(list(PLANTS)))
-@click.option("--timeout", default=300.0, show_default=True, help="Seconds for each plant.")
+@click.option("--accepted", is_flag=True, help="Prove Progman with its known weaknesses accepted, and recheck that.")
+@click.option("--timeout", default=900.0, show_default=True, help="Seconds for each plant.")
 @click.option("--jobs", default=available_cores(), help="Processes to work with.")
-def main(folder: Path, names: tuple[str, ...], timeout: float, jobs: int) -> None:
+def main(folder: Path, names: tuple[str, ...], accepted: bool, timeout: float, jobs: int) -> None:
+    if accepted:
+        raise SystemExit(not _prove_accepted(folder, timeout, jobs))
     for name in names or PLANTS:
         start = time.monotonic()
         plant = verifier.load(folder / PLANTS[name])

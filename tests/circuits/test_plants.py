@@ -179,3 +179,28 @@ def test_a_trace_is_told_by_its_outside_events_with_no_train_to_spare(check):
     assert len(numbered) == sum(not step.folded for step in result.trace) < len(result.trace)
     assert any(line.strip() == "2HS picks, 2AS drops, signal 2 clears" for line in lines)
     assert not any("train 2" in line for line in lines)
+
+
+SPUR = """
+section AT track w a
+section ST track a s
+boundary w
+buffer s
+signal 2 at a into ST
+relay IN = occupied ST and (occupied AT or IN)
+signal 2 proceed = not IN
+"""
+NOT_UNDER_SIGNALS = "nothing stands at the start in track over which a signal is then clear, or in its overlap"
+
+
+def test_a_signal_that_is_clear_at_rest_must_see_vehicles_that_stand_beyond_it(check):
+    found = check(SPUR)
+    assert [result.message for result in violations(found)] == ["2 shows proceed while ST is occupied"]
+    assert NOT_UNDER_SIGNALS not in found.assumptions
+    assert check(edited(SPUR, " and (occupied AT or IN)", "")).verdict is Verdict.PROVED
+
+
+def test_with_a_slow_relay_it_is_printed_that_nothing_stands_beyond_a_clear_signal(check):
+    found = check(edited(SPUR, "IN = occupied ST and (occupied AT or IN)", "IN slow pick = occupied ST"))
+    assert found.verdict is Verdict.PROVED
+    assert NOT_UNDER_SIGNALS in found.assumptions

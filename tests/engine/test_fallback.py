@@ -98,6 +98,7 @@ def test_a_conjecture_whose_reason_leads_to_the_inputs_takes_another():
     actions = (
         Action("train", all_of([lock, ~signal, ~call, ~button]), {train: TRUE}),
         Action("lock", ~lock & ~signal, {lock: TRUE}),
+        Action("unlock", lock & ~train, {lock: FALSE}),
         Action("push", ~button, {button: TRUE}),
         Action("push the other", ~other, {other: TRUE}),
         Action("call", all_of([~call, button, other, ~train]), {call: TRUE}, internal=True),

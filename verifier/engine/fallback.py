@@ -108,7 +108,7 @@ def _news(
                     yield _News(now, unreachable=Unreachable(group, tuple(invariant), elsewhere))
                     continue
                 is_goal = next(target for target in cut.goals if target.group == group) in system.goals
-                goal, run = pruned(search.machine, run, group, roughly=is_goal)
+                goal, run = pruned(search.machine, run, group, roughly=is_goal and not search.machine.is_compiled)
                 run = [actions[number] for number in run]
                 if hazard := _met_on_the_way(system, outside, run, cut.goals[goal]):
                     met.append(hazard)

@@ -15,6 +15,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from verifier.engine.claims import Claims, Clause, conjuncts_of
+from verifier.engine.sat import Sat
 from verifier.engine.solver import Solver
 from verifier.engine.workers import as_done
 from verifier.symbolic.system import Action, System, Target
@@ -227,8 +228,15 @@ def survivors(system: System, candidates: Iterable[Term], jobs: int = 1) -> list
 
 def not_excluded(invariant: Sequence[Term], targets: Sequence[Target]) -> list[Target]:
     """The targets that a state can be in while the invariant holds."""
-    possible = _answer(Claims(invariant), False, _Batch([], list(targets))).possible
-    return [targets[number] for number in possible]
+    sat, possible = Sat(), set[Target]()
+    sat.add(invariant if targets else ())
+    sat.prepare(target.term for target in targets)
+    for target in targets:
+        if target not in possible and sat.solve([sat.literal(target.term)]):
+            possible.update(other for other in targets if sat.holds(other.term))
+    rest = [target for target in targets if target not in possible]
+    possible.update(rest[number] for number in (_answer(Claims(invariant), False, _Batch([], rest)).possible))
+    return [target for target in targets if target in possible]
 
 
 def confirms(system: System, given: Sequence[Term], new: Sequence[Term], targets: Sequence[Target]) -> bool:

@@ -7,7 +7,7 @@ from itertools import chain, pairwise, takewhile
 
 from verifier.plant.acceptances import Acceptance
 from verifier.plant.approaches import Approaches, approaches_of
-from verifier.plant.circuits import Circuits
+from verifier.plant.circuits import Circuits, Pace
 from verifier.plant.claims import Claim
 from verifier.plant.distants import Distant
 from verifier.plant.layout import Joint, Layout, Lie, Limit, Setting, Way, grouped
@@ -238,6 +238,15 @@ class Plant:
             for way, run in layout.resting.items()
             if way.section not in barred and (way in layout.berth_of or way.back not in layout.berth_of)
         }
+
+    @cached_property
+    def stands_under_signals(self) -> bool:
+        """A train may also stand, at the start, in track over which a signal is clear on an empty railway.
+
+        It is put there in no time, so that is fair only to circuits that answer it before anything else happens.
+        """
+        relays = self.circuits.relays if self.circuits else ()
+        return bool(self.circuits) and all(r.drop is Pace.QUICK and r.pick is not Pace.SLOW for r in relays)
 
     def stands_with_traffic(self, way: Way) -> bool:
         """A train can stand on the way at the start, when every traffic lever is normal."""

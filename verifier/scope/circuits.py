@@ -60,6 +60,10 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
         yield "no train or timer acts while a slow relay waits"
         if repeaters := [name for name in slow if _repeats_track(network, Item.part(name))]:
             yield f"no train outruns a slow relay that repeats a track circuit: {listing(repeaters)}"
+    if plant.standing_ways:
+        yield "the relays settle on an empty railway before trains are put where they stand at the start"
+    if plant.standing_ways and not plant.stands_under_signals:
+        yield "nothing stands at the start in track over which a signal is then clear, or in its overlap"
     for signal, fall in falls(plant, network).items():
         delays = (circuits.relay[name] for name in fall.delays)
         waits = [f"{r.name} ({r.seconds:g} s)" if r.seconds else r.name for r in delays]

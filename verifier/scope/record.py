@@ -12,6 +12,8 @@ def of_acceptance(acceptance: Acceptance) -> str:
     limit = "" if acceptance.property in OF_WORKING else "; no run is followed beyond that hazard"
     if acceptance.property is Property.APPROACH_LOCKED and acceptance.site.kind in (SiteKind.SIGNAL, SiteKind.ROUTE):
         limit += ", or beyond a release of its locking that comes before a train can stop"
+    if acceptance.property is Property.CIRCUITS_SETTLE:
+        limit += ", and no signal or switch is judged while those relays go on moving"
     if acceptance.property in SAID_TWICE:
         limit += f", and {min(SAID_TWICE - {acceptance.property})} is not judged at that moment"
     return f"accepted: {acceptance}{limit}"

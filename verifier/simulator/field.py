@@ -9,6 +9,7 @@ from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
 from verifier.simulator.logic import Logic
 from verifier.simulator.movements import coming_to, movements, needing_overlap
+from verifier.simulator.roads import ahead_of
 from verifier.simulator.state import Danger, State, Train
 
 
@@ -81,9 +82,15 @@ class Railway:
     def _stand(self, state: State, node: str, piece: str) -> State | None:
         way = self.layout.ways_from[Joint(node, piece)][0]
         run = self.plant.standing_ways.get(way)
-        if state.started or not run or not self._admits(state, run, (*run, *(own.back for own in run))):
+        if state.started or not run:
             return None
-        return self._appear(state, way)
+        given = {*run, *(own.back for own in run)}
+        if self.plant.stands_under_signals:
+            ahead = (ahead_of(self.plant, state, train)[1] for train in state.trains)
+            is_free = self._admits(state, run, ()) and all(map(given.isdisjoint, ahead))
+        else:
+            is_free = self._admits(state, run, list(given))
+        return self._appear(state, way) if is_free else None
 
     def _enter(self, state: State, node: str, _: str) -> State | None:
         joint, block = self.layout.joint_at(node), self.layout.blocks.get(node)
