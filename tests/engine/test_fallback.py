@@ -15,7 +15,7 @@ from verifier.engine.search import Search
 from verifier.engine.slicing import cone, with_plain_guards
 from verifier.engine.walks import Walker
 from verifier.symbolic.system import Action, System, Target
-from verifier.symbolic.terms import TRUE, all_of, differ, var
+from verifier.symbolic.terms import FALSE, TRUE, all_of, differ, var
 
 
 def check(system, targets, jobs=1):

@@ -61,7 +61,8 @@ class Runner:
         true, false, compound, watched = self._shapes.get(term) or self._shape(term)
         value = true <= state and false.isdisjoint(state)
         if value and watched:
-            compound += tuple([operand for variable in state if variable in watched for operand in watched[variable]])
+            awake = state.intersection(watched) if len(watched) < len(state) else watched.keys() & state
+            compound += tuple([operand for variable in awake for operand in watched[variable]])
         for operand in compound if value else ():
             atom = operand.negation if operand.op is NOT else operand
             if (known[atom] if atom in known else self._value(atom, state, known)) != (atom is operand):
