@@ -33,11 +33,12 @@ def _nothing(*_: object) -> Iterator[object]:
 DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {
     "shared-claims": (TABLES, {"induction._FEW_CORES": 0}),
     "sieve": (RELAYS, {"sifting.Sieve.survivors": lambda _: []}),
-    "explanations": (RELAYS, {"prover._EXPLANATION_DEPTH": 0}),
+    "explanations": (RELAYS, {"contexts._EXPLANATION_DEPTH": 0}),
     "walks": (RELAYS, {"search.Search._explore": _nothing}),
     "wandering": (RELAYS, {"walks.Walker.wander": _nothing}),
     "hunts": (RELAYS, {"search.Search._hunt": _nothing}),
-    "backtrace": (RELAYS, {"hunts.Hunter._backtrace": lambda *_: None}),
+    "compiling": (RELAYS, {"search.Search._hasten": _nothing}),
+    "grades": (RELAYS, {"conjectures.Ways.grade": lambda *_: 0}),
     "parts": (RELAYS, {"fallback.parts_of": lambda _, targets: [list(range(len(targets)))]}),
     "gates": (RELAYS, {"gates._LARGE": 10**9}),
 }

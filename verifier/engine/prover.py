@@ -14,14 +14,11 @@ from functools import lru_cache
 from itertools import filterfalse, islice
 
 from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of, is_flat
-from verifier.engine.gates import conjuncts
-from verifier.engine.sat import Sat
+from verifier.engine.contexts import Context
 from verifier.engine.walks import Walker
-from verifier.symbolic.terms import AND, TRUE, Term, all_of, literals, positive, support
+from verifier.symbolic.terms import AND, TRUE, Term, all_of, literals, positive
 
-_EXPLANATION_DEPTH = 3
 _MOST_OTHERS = 3
-_LEAST_WEAR = 3000
 _MOST_PLAINLY_READ = 40
 
 
@@ -30,61 +27,6 @@ def _plainly_read(part: Term) -> list[Term]:
     """The literals of its small conjuncts."""
     own = map(literals, part.args if part.op is AND else [part])
     return [literal for some in own if len(some) <= _MOST_PLAINLY_READ for literal in some]
-
-
-class _Context:
-    """A solver that holds a gate and some facts. Each conjecture that it is told of has a switch of its own.
-
-    Its models have a value for each term that is to be `asked`.
-    """
-
-    def __init__(self, gate: Term, facts: Iterable[Term], asked: Iterable[Term], ways: Ways) -> None:
-        self.sat, self.parts = Sat(), dict.fromkeys(conjuncts(gate))
-        self.sat.add([gate, *facts])
-        self.sat.prepare([*self.parts, *asked])
-        self._size = len(self.sat)
-        self._switches: dict[Conjecture, int] = {}
-        self.keepers = {
-            ~literal: [idle for action in gainers if (idle := ~ways.guards[action][1]) in self.parts]
-            for literal, gainers in ways.gainers.items()
-        }
-        """For each literal, the parts of the gate which say that no action is due to undo it."""
-        self.readers: dict[Term, list[tuple[Term, list[Term]]]] = {}
-        """For each variable, the parts of the gate that read it, with all that they read."""
-        for part in self.parts:
-            for variable in (reads := support([part])):
-                self.readers.setdefault(variable, []).append((part, reads))
-
-    def _switch(self, conjecture: Conjecture) -> int:
-        if conjecture not in self._switches:
-            self._switches[conjecture] = self.sat.fresh()
-            self.sat.add([conjecture.lemma], unless=[-self._switches[conjecture]])
-        return self._switches[conjecture]
-
-    def is_worn(self) -> bool:
-        """Each model gives a value to all that earlier questions have left in the solver."""
-        return len(self.sat) > self._size + max(self._size // 2, _LEAST_WEAR)
-
-    def forget(self, conjecture: Conjecture) -> None:
-        if switch := self._switches.pop(conjecture, None):
-            self.sat.clause([-switch])
-
-    def refutes(self, parts: Sequence[Term], assumed: Sequence[Conjecture]) -> list[Conjecture] | None:
-        """Those of the conjectures that are needed to rule out the parts. None if there is a model."""
-        switches = list(map(self._switch, assumed))
-        if self.sat.solve([*map(self.sat.literal, parts), *switches]):
-            return None
-        failed = self.sat.failed()
-        return [conjecture for conjecture, switch in zip(assumed, switches, strict=True) if switch in failed]
-
-    def explained(self, case: list[Term]) -> list[Term]:
-        """Literals of the model, with those that keep them so. Two of these are often what no run has together."""
-        found, last = dict.fromkeys(case), case
-        for _ in range(_EXPLANATION_DEPTH):
-            causes = self.sat.implicant(part for literal in last for part in self.keepers.get(literal, ()))
-            last = [literal for literal in causes if literal not in found]
-            found.update(dict.fromkeys(last))
-        return list(found)
 
 
 class Prover:
@@ -97,7 +39,7 @@ class Prover:
         self._beginning_with: dict[Term, dict[Conjecture, None]] = {TRUE: {}}
         """Those that are not flat come under TRUE."""
         self._narrowed: dict[Question, list[Term]] = {}
-        self._contexts: dict[tuple[Term, bool], _Context] = {}
+        self._contexts: dict[tuple[Term, bool], Context] = {}
 
     def conjecture(self, cube: Cube) -> Conjecture:
         conjecture = self.standing[cube] = Conjecture(self.ways, cube, grade=self.ways.grade(cube))
@@ -130,12 +72,12 @@ class Prover:
         if self.standing.get(cube := conjecture.cube) is conjecture:
             del self.standing[conjecture.cube], self._beginning_with[cube[0] if is_flat(cube) else TRUE][conjecture]
 
-    def _context(self, question: Question) -> _Context:
+    def _context(self, question: Question) -> Context:
         key = question.gate, question.is_safe and self.ways.minds_hazards(question.gate, question.action)
         if key not in self._contexts or self._contexts[key].is_worn():
             absent = [~hazard.term for hazard in self.ways.system.endings if key[1]]
             asked = (term for hint in self._hints_for(question) for term in hint.cube)
-            self._contexts[key] = _Context(question.gate, [*absent, *self.lemmas], asked, self.ways)
+            self._contexts[key] = Context(question.gate, [*absent, *self.lemmas], asked, self.ways)
         return self._contexts[key]
 
     def _hints_for(self, question: Question) -> list[Conjecture]:
@@ -225,10 +167,8 @@ class Prover:
         weight = self.ways.weight
         rarest_first, lightest_first = sorted(case, key=self.samples.share), sorted(case, key=weight)
         free = list(filterfalse(weight, case))
-        bits, orders = (
-            self.samples.within_all(free),
-            (case, case[::-1], rarest_first, rarest_first[::-1], lightest_first),
-        )
+        orders = case, case[::-1], rarest_first, rarest_first[::-1], lightest_first
+        bits = self.samples.within_all(free)
         best = min((self.samples.fewest(list(filter(weight, order)), bits) for order in orders), key=self._worth)
         return cube_of([*best, *free])
 
@@ -236,7 +176,7 @@ class Prover:
         """The lower the better. Of equally few literals, the commonest: to miss those is less often luck."""
         return self.ways.grade(cube), len(cube), -math.prod(map(self.samples.share, cube))
 
-    def _broken(self, question: Question, context: _Context, case: Sequence[Term]) -> Term:
+    def _broken(self, question: Question, context: Context, case: Sequence[Term]) -> Term:
         """Why the present sample does not count: a hazard, or the false part of the gate nearest to the literals."""
         machine = self.machine
         if machine.holds(question.gate):
