@@ -1,6 +1,6 @@
 """Verifies the public NXSYS interlockings, and prints each property's verdict with the time that it took.
 
-No repairs are sought: `verify` does that after the verdicts.
+It stops there, where `verify` would go on to shorten the traces and look for repairs.
 
 python -m benchmarks.nxsys NXSYS/Interlockings [NAME] ...
 python -m benchmarks.nxsys NXSYS/Interlockings --accepted
@@ -19,7 +19,7 @@ import click
 
 import verifier
 from benchmarks.measure import dogchart
-from verifier.analysis.examination import Options, Update, examine
+from verifier.analysis.examination import SHORTENING, Options, Update, examine
 from verifier.engine.workers import available_cores, stream
 from verifier.plant.plant import Plant
 from verifier.results import Report, Result, Verdict
@@ -45,7 +45,7 @@ def _standing(result: Result) -> str:
 
 
 def _examine(plant: Plant, jobs: int) -> Iterator[Update]:
-    return examine(plant, Options(jobs, repairs=0))
+    return examine(plant, Options(jobs))
 
 
 def _timed(plant: Plant, timeout: float, jobs: int) -> dict[str, tuple[Result, float]]:
@@ -57,6 +57,8 @@ def _timed(plant: Plant, timeout: float, jobs: int) -> dict[str, tuple[Result, f
             for result in update.results if isinstance(update, Report) else ():
                 if result.property not in results or _standing(results[result.property][0]) != _standing(result):
                     results[result.property] = result, time.monotonic() - start
+            if isinstance(update, str) and update.startswith(SHORTENING):
+                break
     return results
 
 

@@ -103,7 +103,7 @@ def test_a_feed_is_likelier_to_be_made_like_its_fellows_than_unlike_them(write):
 
 
 def test_a_large_plant_gets_its_repair_after_its_verdicts(tmp_path, monkeypatch):
-    monkeypatch.setattr(examination, "_REPAIRED_AT_ONCE", 0)
+    monkeypatch.setattr(examination, "_TOLD_AT_ONCE", 0)
     path = tmp_path / "plant.ixl"
     path.write_text(edited(WILKINSON, "GWL or XTP and 5TP and", "GWL or XTP and"))
     updates = examination.examine(verifier.load(path), examination.Options(repairs=1))

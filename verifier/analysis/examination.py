@@ -18,7 +18,7 @@ from verifier.analysis.exercise import Exercise
 from verifier.analysis.faults import Faults, suspects_of
 from verifier.analysis.findings import Findings
 from verifier.analysis.levers import frame_warnings
-from verifier.analysis.replay import DisagreementError, Replay, property_of
+from verifier.analysis.replay import DisagreementError, property_of
 from verifier.engine import fallback
 from verifier.engine.induction import Houdini
 from verifier.engine.workers import spread
@@ -43,11 +43,12 @@ _ONCE_FAULTY = 3000
 """How many states are searched for more faults, once one is known."""
 _ONCE_MENDED = "once the faults above are mended, "
 _SEARCHING = "searching what the lemmas leave open"
+SHORTENING = "shortening the trace for"
 _MOST_MENDINGS = 4
 _LEAST_EFFORT, _MOST_EFFORT, _VARIABLES_PER_EFFORT, _FEW_VARIABLES = 10, 1200, 8, 200
 """How long a plant that is known to be faulty is searched for more faults. Circuits get longer, by their size."""
-_REPAIRED_AT_ONCE = 1000
-"""With more variables, a repair takes so long to find that the other verdicts come first."""
+_TOLD_AT_ONCE = 1000
+"""With more variables, to shorten a trace and find its repair takes so long that the other verdicts come first."""
 
 
 @dataclass(frozen=True)
@@ -201,12 +202,15 @@ class _Examination:
         yield f"{_SEARCHING}: 0 of {len(order)} properties"
         learned: dict[str, tuple[Term, ...]] = {}
         violations: dict[str, Result] = {}
-        explained: dict[str, tuple[Replay, Omission | None]] = {}
-        is_large = len(self.system.variables) > _REPAIRED_AT_ONCE
+        causes: dict[str, Omission | None] = {}
+        runs: list[fallback.Reached] = []
+        is_large = len(self.system.variables) > _TOLD_AT_ONCE
         is_hurried = is_large and bool(self.plant.circuits) and not self.options.until_violated
 
-        def note(group: str, *, hurried: bool) -> None:
-            violations[group] = self.faults.violation(*explained[group], hurried=hurried)
+        def note(reached: fallback.Reached, *, hurried: bool) -> None:
+            found, cause = self.faults.explain(reached.target, reached.run, self.suspects, hurried=hurried)
+            violations[reached.target.group] = self.faults.violation(found, cause, hurried=hurried)
+            causes[reached.target.group] = cause
             findings.violations = _once_per_cause([violations[group] for group in order if group in violations])
 
         system = replace(self.system, candidates=(*self.system.candidates, *self._stored))
@@ -219,16 +223,16 @@ class _Examination:
                     findings.open_at = _sections(outcome.elsewhere) or findings.open_at
                 else:
                     findings.met.add(outcome.target.group)
-                    explained[outcome.target.group] = self.faults.explain(outcome.target, outcome.run, self.suspects)
-                    note(outcome.target.group, hurried=is_hurried)
+                    runs.append(outcome)
+                    note(outcome, hurried=is_hurried)
                 yield findings.report()
                 yield f"{_SEARCHING}: {len(learned) + len(violations)} of {len(order)} properties"
         findings.limit_reached = len(learned) + len(violations) < len(order)
-        for group in list(explained)[: self.faults.repairs_left * is_hurried]:
+        for reached in runs if is_hurried else ():
             yield findings.report()
-            yield f"looking for a repair: {group}"
-            note(group, hurried=False)
-        self.causes += filter(None, dict.fromkeys(explained[group][1] for group in order if group in explained))
+            yield f"{SHORTENING} {reached.target.group}"
+            note(reached, hurried=False)
+        self.causes += filter(None, dict.fromkeys(map(causes.get, order)))
         if len(learned) == len(order):
             # With all that a later run would offer, so that one which starts from this invariant ends with the same.
             offered = self.invariant if self.plant.circuits else system.candidates

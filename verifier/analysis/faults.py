@@ -51,10 +51,12 @@ class Faults:
                 return self.violation(found, omission), self.runner.searched - before
         return None, self.runner.searched - before
 
-    def explain(self, target: Target, run: Run, suspects: Sequence[Omission]) -> tuple[Replay, Omission | None]:
-        """A run that the engine found, shortened and replayed, and the omission that it rests on."""
-        short, end = self.runner.shorten(run, target.term), target
-        short, end = self._with_fewest_trains(short, end) if self.plant.circuits else (short, end)
+    def explain(
+        self, target: Target, run: Run, suspects: Sequence[Omission], *, hurried: bool = False
+    ) -> tuple[Replay, Omission | None]:
+        """A run that the engine found, replayed and the omission that it rests on. It is shortened unless `hurried`."""
+        short, end = run if hurried else self.runner.shorten(run, target.term), target
+        short, end = self._with_fewest_trains(short, end) if self.plant.circuits and not hurried else (short, end)
         found = replay(self.simulator, events_of(short, end), end)
         if found.danger.property != target.group.partition(" ")[0]:
             # Cutting steps brought another hazard forward, so the run is kept as it was found.
