@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from verifier.engine.conjectures import Conjecture, Ways, burdens, closure, cube_of, inductive, is_flat
+from verifier.engine.conjectures import Conjecture, Ways, burdens, closure, cube_of, inductive, is_flat, runaway
 from verifier.engine.gates import conjuncts
 from verifier.engine.induction import confirms
 from verifier.engine.machine import Machine
@@ -23,7 +23,7 @@ from verifier.symbolic.terms import Term
 
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
-_WALKS, _HUNTS = 0.05, 0.6
+_WALKS, _HUNTS = 0.1, 1.0
 """What the others get beside it."""
 _FIRST_TURNS = 4
 """Walks have so many turns before the first conjecture is made."""
@@ -186,6 +186,9 @@ class Search:
 
     def _advance(self, group: str) -> None:
         """Answers the open questions that the group rests on, nearest first."""
+        if conjecture := runaway(self._needed([group])):
+            conjecture.grade = 1
+            conjecture.reopen_users()
         needed = self._needed([group])
         end, due = self.prover.effort + self._turn + 20 * len(needed), deque(needed)
         while due and self.prover.effort < end:
