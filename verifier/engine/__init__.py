@@ -7,8 +7,9 @@ confirms each invariant. `workers` and `parcels` carry work to other processes.
 
 The fallback has a `search` for each cone of targets. It guesses that cubes which no sample lies in are never entered
 (`conjectures`), and proves or refutes each (`prover`): the ICE learning of Garg, Löding, Madhusudan and Neider (2014).
-That is complete, and has no frames, so long chains of internal steps do not slow it. `samples` keeps the states that
-are known to be reachable, `machine` steps from one to the next, and `pruning` shortens a run.
+That is complete, and has no frames, so long chains of internal steps do not slow it. `contexts` has its solvers.
+`samples` answers questions about the states that are known to be reachable, and `store` keeps them. `machine` steps
+from one state to the next, `roaming` makes a random run, and `pruning` shortens one. Those last four are `kernels`.
 
 The rest is for speed. `python -m benchmarks.devices` switches off each device in turn, under the name given here.
 Its figures are processor seconds from single runs, with the device and then without, on the plant that gains most.
@@ -33,8 +34,11 @@ Its figures are processor seconds from single runs, with the device and then wit
   `pacific-junction-circuits`: 14, over 36.
 
 The limits, worst first:
-1. A long run that needs several rare things at once is found late or not at all. In a system of thousands of
-   variables, most conjectures are false only because no walk has come that far, and they take the hunts' effort.
-2. A condition such as "the gate, or else this" is not seen as a gate, and makes every case large.
-3. Searches of different cones do not share their lemmas, so that each can have a process of its own.
+1. More than half of the conjectures in a large system are false, for want of a long run that needs several rare things
+   at once. One hunt in twenty at such a conjecture hits it, and most fall to a hunt that was aimed at another.
+   Tidier starting states, spliced runs and an additive heuristic each gave no more hits in the same time.
+2. The time for one group has a long tail: a small change can make it three times as long.
+3. A condition such as "the gate, or else this" is not seen as a gate, and makes every case large.
+4. Searches of different cones do not share their lemmas, so that each can have a process of its own. The groups of
+   one cone have one process.
 """
