@@ -2,6 +2,7 @@
 
 import heapq
 import random
+from collections.abc import Sequence
 
 from verifier.engine.backtrace import trails_of
 from verifier.engine.conjectures import Cube, Ways
@@ -41,7 +42,7 @@ class Walker:
         for _ in range(3):
             self.walk(new, 8)
 
-    def explore(self) -> None:
+    def explore(self, lengths: Sequence[int] = _MOVES_OF_A_WALK) -> None:
         """One walk, from a sample that had much news for the length of its run. Each counts for less every time."""
         samples, rng, queue, start = self.samples, self._random, self._promising, 0
         for sample in range(self._queued, len(samples)):
@@ -51,7 +52,7 @@ class Walker:
         if queue and rng.random() < 0.97:
             promise, start = queue[0]
             heapq.heapreplace(queue, (promise / 8, start))
-        self.walk(start, rng.choice(_MOVES_OF_A_WALK))
+        self.walk(start, rng.choice(lengths))
 
     def hunt(self, cube: Cube, lead: int | None = None) -> bool:
         """Whether the cube now has a sample, at which the walker stands. The lead is a sample to start from."""

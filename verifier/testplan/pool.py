@@ -26,6 +26,8 @@ _STEPS_PER_VARIABLE, _MOST_STEPS = 1000, 200_000
 """The size of the pool. Each copy takes a third as many."""
 _WALKS, _MOVES = 4, 6
 """So many walks of so many moves start from each state that is chosen."""
+_MOVES_IN_THE_POOL = (5, 10, 30)
+"""A copy must follow the run to a state before it can walk from there, so those runs are kept short."""
 _STEPS_TO_SETTLE = 50
 _EFFORT_PER_WALK = 10
 
@@ -37,7 +39,7 @@ class Pool:
         self._size = min(_STEPS_PER_VARIABLE * len(system.variables), _MOST_STEPS)
         for _ in range(self._size // _EFFORT_PER_WALK):
             if len(self._samples) < self._size:
-                walker.explore()
+                walker.explore(_MOVES_IN_THE_POOL)
         self._actions = system.actions
         self._guards = {label: any_of(own) for label, own in grouped((a.label, a.guard) for a in self._actions).items()}
         self._every = (1 << len(self._samples)) - 1
