@@ -17,21 +17,22 @@ Its figures are processor seconds from single runs, with the device and then wit
 - shared-claims (`induction._Questions._holds`): Proves once what many actions claim, from an unsatisfiable core.
   `47th-street`: 3.4, 4.4.
 - sieve (`sifting`): Houdini again, for candidates that hold only up to a run's first hazard.
-  `western-avenue-circuits`: 6.5, 10.6.
-- explanations (`prover._Context.explained`): Adds to a case the literals that keep it so, to generalise from.
-  `western-avenue-circuits`: 6.5, over 17.
-- walks (`walks`): Random simulation, steered towards what is new.
-  `pacific-junction-circuits`: 14, over 36.
-- wandering (`walks.Walker.wander`): Short walks from each state that refutes a conjecture.
-  `western-avenue-circuits`: 6.5, over 17.
-- hunts (`hunts`): Directed simulation, aimed at one conjecture.
-  `western-avenue-circuits`: 6.5, over 17.
-- backtrace (`hunts.Hunter._backtrace`): Chooses a hunt's moves by tracing back through guards.
-  `western-avenue-circuits`: 6.5, 9.8.
-- parts (`slicing`): A search for each cone of influence, which also lets them run side by side.
-  `western-avenue-circuits`: 6.5, 8.5.
+  `western-avenue-circuits`: 11.6, over 30.
+- compiling (`kernels`): Has Numba compile the runs of a long search.
+  `pacific-junction-circuits`: 13.3, over 34.
 - gates (`gates`): Splits off the large condition that all external actions wait for.
-  `pacific-junction-circuits`: 14, over 36.
+  `pacific-junction-circuits`: 13.3, 24.1.
+- hunts (`walks.Walker.hunt`): Runs that are aimed at one conjecture, by a `backtrace` through guards.
+  `pacific-junction-circuits`: 13.3, 17.9.
+
+These make no clear difference on those two plants. They are meant for systems of over a thousand variables, on which
+the benchmark does not try them.
+
+- grades (`conjectures.Ways.grade`): Has a conjecture look for other reasons when those that it has lead ever deeper.
+- explanations (`contexts.Context.explained`): Adds to a case the literals that keep it so, to generalise from.
+- walks (`walks.Walker.explore`): Random runs from states that showed something new.
+- wandering (`walks.Walker.wander`): Short walks from each state that refutes a conjecture.
+- parts (`slicing`): A search for each cone of influence, which also lets them run side by side.
 
 The limits, worst first:
 1. More than half of the conjectures in a large system are false, for want of a long run that needs several rare things
