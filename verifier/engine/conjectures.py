@@ -22,7 +22,7 @@ def cube_of(terms: Iterable[Term]) -> Cube:
     return tuple(sorted(terms, key=lambda term: positive(term).name))
 
 
-def is_flat(cube: Cube) -> bool:
+def is_flat(cube: Iterable[Term]) -> bool:
     """A cube that comes from a hint may have other terms than literals."""
     return all(positive(term).op is VAR for term in cube)
 
@@ -80,8 +80,10 @@ class Ways:
     def into(self, cube: Cube) -> Iterator[Question]:
         gained = cube if is_flat(cube) else literals(all_of(cube))
         for action in dict.fromkeys(action for literal in gained for action in self.gainers.get(literal, ())):
-            (gate, guard), before = self.guards[action], [self.image(action, literal) for literal in gained]
-            if gained is not cube:
+            gate, guard = self.guards[action]
+            if gained is cube:
+                before = [self.image(action, literal) for literal in cube]
+            else:
                 updates = self.system.actions[action].updates
                 before = substitute(cube, {v: updates[v] for v in map(positive, gained) if v in updates})
             if FALSE not in before:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
+from verifier.engine.conjectures import is_flat
 from verifier.engine.explicit import Runner
 from verifier.engine.gates import conjuncts
 from verifier.engine.pruning import pruned
@@ -18,7 +19,7 @@ from verifier.engine.search import Search
 from verifier.engine.slicing import cone, parts_of, reading_only, with_plain_guards
 from verifier.engine.workers import stream
 from verifier.symbolic.system import Run, System, Target
-from verifier.symbolic.terms import VAR, Term, positive
+from verifier.symbolic.terms import Term
 
 _SECOND = 1_000_000
 
@@ -69,7 +70,7 @@ def decide(
     """
     (plain, sought), proved = with_plain_guards(system, targets), set(lemmas)
     hints = [candidate for candidate in system.candidates if candidate not in proved]
-    flat = [hint for hint in hints if all(positive(term).op is VAR for term in conjuncts(~hint))]
+    flat = [hint for hint in hints if is_flat(conjuncts(~hint))]
     parts = [
         partial(_news, plain, lemmas, sought, part, flat if number else hints)
         for number, part in enumerate(parts_of(plain, sought))

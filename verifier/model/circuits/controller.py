@@ -232,7 +232,7 @@ class CircuitController(Controller):
     def lemmas(self, movements: Movements) -> Iterable[Term]:
         yield from circuit_lemmas(self.circuits, self.timers, self.rivals)
         yield self.breaks.one_at_most
-        yield from as_at_the_start(self.track, self.circuits, self.moves)
+        yield from as_at_the_start(self.track, self.circuits, self.moves, self.initial)
         yield from (unseen >> self.track.occupied[section] for section, unseen in self.track.unseen.items())
         yield from (~train for train in self.track.train.values())
         yield from claimed_track_lemmas(movements, self._pairs.unanswered if self._pairs else FALSE)

@@ -22,9 +22,10 @@ def circuit_lemmas(circuits: Circuits, timers: Timers, rivals: Mapping[Term, Seq
         yield from (~early(comparison) for comparison in comparisons)
 
 
-def as_at_the_start(track: Track, circuits: Circuits, moves: Sequence[relays.Move]) -> Iterator[Term]:
+def as_at_the_start(
+    track: Track, circuits: Circuits, moves: Sequence[relays.Move], up: frozenset[Term]
+) -> Iterator[Term]:
     """While trains are still being put in their berths, no control or switch has moved, and few relays have."""
-    up = {relays.up(relay.name) for relay in circuits.relays if relay.starts_up}
     still = [move.armature if move.armature in up else ~move.armature for move in moves]
     still += [relays.stands(control, control.rest) for control in circuits.controls]
     still += [~variable for variable in (*track.reverse.values(), *track.moving.values())]
