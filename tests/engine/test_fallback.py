@@ -45,14 +45,14 @@ def test_agrees_with_brute_force(seed):
     check(system, system.goals)
 
 
-def switch_off(monkeypatch, *methods):
-    for method in methods:
+def without_runs(monkeypatch):
+    for method in ("_explore", "_walks", "_hunts"):
         monkeypatch.setattr(Search, method, lambda *_: iter(()))
 
 
 @pytest.mark.parametrize("make", [random_system, random_relays])
 def test_conjectures_agree_with_brute_force_by_themselves(make, monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt")
+    without_runs(monkeypatch)
     monkeypatch.setattr(Walker, "wander", lambda self: None)
     systems = map(make, range(100, 130))
     answers = [isinstance(outcome, Reached) for system in systems for outcome in check(system, system.goals)]
@@ -60,7 +60,7 @@ def test_conjectures_agree_with_brute_force_by_themselves(make, monkeypatch):
 
 
 def test_z3_refuses_what_a_faulty_search_takes_for_proved(monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt")
+    without_runs(monkeypatch)
     monkeypatch.setattr(Sat, "solve", lambda *_: False)
     monkeypatch.setattr(Sat, "failed", lambda _: set())
     a = var("a")
@@ -70,7 +70,7 @@ def test_z3_refuses_what_a_faulty_search_takes_for_proved(monkeypatch):
 
 
 def test_a_hint_that_holds_only_up_to_the_first_hazard_is_proved(monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt")
+    without_runs(monkeypatch)
     a, b = var("a"), var("b")
     actions = (Action("first", TRUE, {a: TRUE}), Action("second", a, {b: TRUE}))
     system = System(frozenset(), actions, (Target("a", a), Target("b", b)), candidates=(~b,))
@@ -81,7 +81,7 @@ def test_a_hint_that_holds_only_up_to_the_first_hazard_is_proved(monkeypatch):
 
 @pytest.mark.parametrize("guarded", [True, False])
 def test_a_hint_that_is_no_clause_and_needs_a_conjecture_is_proved_or_refuted(guarded, monkeypatch):
-    switch_off(monkeypatch, "_explore", "_hunt")
+    without_runs(monkeypatch)
     monkeypatch.setattr(Walker, "wander", lambda self: None)
     a, b, c, d, key = map(var, ("a", "b", "c", "d", "key"))
     hint = ~((a | b) & (c | d))

@@ -24,8 +24,8 @@ def walked(system, *, compiled=False, keeps_all=False):
     for cube in cubes:
         samples.watch(cube, cube)
     for cube in cubes[:3]:
-        walker.walk(len(samples) // 2, 6)
-        walker.hunt(cube)
+        with walker.away([walker.hunt(cube), walker.next_walk([6])], has_a_core=compiled):
+            walker.walk(len(samples) // 2, 6)
     walker.explore()
     return samples, cubes
 
@@ -71,7 +71,7 @@ def test_compiled_runs_are_those_that_are_interpreted(monkeypatch):
     interpreted = [outcome(system, False) for system in systems]
     assert not kernels._compiled
     assert [outcome(system, True) for system in systems] == interpreted
-    assert len(kernels._compiled) == 2
+    assert len(kernels._compiled) == 3
 
 
 def test_the_condition_that_all_inputs_wait_for_is_a_gate():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from verifier.engine.chance import draw
 from verifier.engine.conjectures import Ways
-from verifier.engine.kernels import Numbers, filled, inlined, numbers, rows
+from verifier.engine.kernels import Numbers, Stretch, filled, inlined, numbers, rows
 from verifier.engine.machine import CLOCK, VARIABLES, WORK, Machine, Net, allows
 
 _LONGEST_TRAIL = 1000
@@ -49,10 +49,11 @@ def _stacked(net: Net, stack: Numbers, base: int, top: int, literal: int, seed: 
 
 
 @inlined
-def backtrace(net: Net, trails: Trails, cube: Numbers, barred: Numbers, stamp: int, seed: Numbers) -> int:
+def backtrace(net: Net, trails: Trails, cube: Stretch, barred: Numbers, stamp: int, seed: Numbers) -> int:
     """Depth first, and not through an action that is `barred` with this stamp. It gives -1 where the trail ends."""
     holds, stack, now, top, left = net.holds, trails.stack, net.n[CLOCK], 0, _LONGEST_TRAIL
-    for literal in cube:
+    for index in range(cube.start, cube.end):
+        literal = cube.among[index]
         trails.visited[literal ^ 1] = now
         if not holds[literal]:
             top = _stacked(net, stack, 0, top, literal, seed)

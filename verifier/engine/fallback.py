@@ -72,7 +72,7 @@ def decide(
     hints = [candidate for candidate in system.candidates if candidate not in proved]
     flat = [hint for hint in hints if is_flat(conjuncts(~hint))]
     parts = [
-        partial(_news, plain, lemmas, sought, part, flat if number else hints)
+        partial(_news, plain, lemmas, sought, part, flat if number else hints, 1 if number else jobs)
         for number, part in enumerate(parts_of(plain, sought))
     ]
     since = 0 if limit and limit.from_the_start else None
@@ -90,13 +90,18 @@ def decide(
 
 
 def _news(
-    system: System, lemmas: Sequence[Term], targets: Sequence[Target], part: Sequence[int], hints: Sequence[Term]
+    system: System,
+    lemmas: Sequence[Term],
+    targets: Sequence[Target],
+    part: Sequence[int],
+    hints: Sequence[Term],
+    jobs: int,
 ) -> Generator[_News]:
     """Searches the cone of some targets. Where a run meets a hazard outside it, the cone is widened to take that in."""
     effort, met = 0, list[Target]()
     while part:
         cut, actions = cone(system, [targets[number] for number in part], met)
-        search = Search(cut, reading_only(cut.variables, lemmas), reading_only(cut.variables, hints))
+        search = Search(cut, reading_only(cut.variables, lemmas), reading_only(cut.variables, hints), jobs)
         inside = set(cut.hazards)
         outside = [hazard for hazard in system.endings if hazard not in inside]
         again: set[str] = set()

@@ -11,9 +11,10 @@ import inspect
 import sys
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import accumulate, chain
 from types import FunctionType
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 if TYPE_CHECKING:
     Numbers = array[int]
@@ -21,6 +22,15 @@ else:
     Numbers = array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Stretch(NamedTuple):
+    """A kernel cannot slice an array."""
+
+    among: Numbers
+    start: int
+    end: int
+
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 """No counting of references, and no check for division by zero."""
@@ -43,10 +53,14 @@ def inlined(function: Function) -> Function:
 
 
 def call(function: Callable[..., int], *arguments: object, compiled: bool) -> int:
-    """Runs a kernel, compiled if that is asked for or has been done already."""
+    return ready(function, *arguments, compiled=compiled)()
+
+
+def ready(function: Callable[..., int], *arguments: object, compiled: bool) -> Callable[[], int]:
+    """A call of a kernel, compiled if that is asked for or has been done already. It then lets other threads run."""
     if compiled and function not in _compiled:
         _compiled[function] = _compile(function, arguments)
-    return (_compiled.get(function) or function)(*arguments)
+    return partial(_compiled.get(function) or function, *arguments)
 
 
 def _compile(function: Callable[..., int], arguments: Sequence[object]) -> Callable[..., int]:
@@ -62,9 +76,9 @@ def _compile(function: Callable[..., int], arguments: Sequence[object]) -> Calla
     twin.__qualname__ += "_" + hashlib.sha256(source.encode()).hexdigest()[:12]
     signature: Any = tuple(map(numba.typeof, arguments))
     try:
-        return cast(Callable[..., int], numba.njit(twin, cache=True, **_OPTIONS).compile(signature))
+        return cast(Callable[..., int], numba.njit(twin, cache=True, nogil=True, **_OPTIONS).compile(signature))
     except (OSError, RuntimeError):  # There is nowhere to keep it.
-        return cast(Callable[..., int], numba.njit(twin, **_OPTIONS).compile(signature))
+        return cast(Callable[..., int], numba.njit(twin, nogil=True, **_OPTIONS).compile(signature))
 
 
 def numbers(values: Iterable[int]) -> Numbers:

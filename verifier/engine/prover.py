@@ -139,7 +139,8 @@ class Prover:
         if best is None or best is user or not best.grade:
             return best
         other = min(map(self._unseen, self._outside(case, known)), key=self._worth, default=best.cube)
-        return self.conjecture(other) if other not in self.standing and self.ways.grade(other) < best.grade else best
+        is_better = self.ways.grade(other) < best.grade and (self.ways.grade(best.cube) or len(other) <= len(best.cube))
+        return self.conjecture(other) if is_better and other not in self.standing else best
 
     def _outside(self, case: list[Term], known: Iterable[Conjecture]) -> list[list[Term]]:
         """A few parts of the case that still have no sample, and that lie in none of these."""

@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 from verifier.engine.backtrace import Trails, backtrace
 from verifier.engine.chance import draw, lot
-from verifier.engine.kernels import Numbers, filled, inlined, kernel
+from verifier.engine.kernels import Numbers, Stretch, filled, inlined, kernel
 from verifier.engine.machine import CLOCK, DEAD, EXTERNAL, INTERNAL, WORK, Net, first
-from verifier.engine.samples import MOST_STEPS
-from verifier.engine.store import NEWS_OF_A_CUBE, Store, go_to, keep, step
+from verifier.engine.store import AT, MOST_STEPS, NEWS_OF_A_CUBE, Store, go_to, has_room, keep, step
 
 _TIME_OF_A_MOVE = 25
 """Beside one for each internal step that it brings."""
 _WHOLE = 1 << 34
 _STEPS_TO_SETTLE = 600
 _UNAIMED_IN_100 = 10
+_RUNS_OF_A_HUNT = 3
+WANDERS, MOVES_OF_A_WANDER = 3, 8
+"""Short walks from a state that the others missed."""
 _LATEST_FIRST, _OLDEST_FIRST, _BY_RANK = range(3)
 
 
@@ -78,46 +80,44 @@ def _external(net: Net, habits: Habits, stamp: int, laziness: int, salt: int) ->
 
 
 @inlined
-def _all_hold(net: Net, literals: Numbers, count: int) -> bool:
-    index = 0
-    while index < count and net.holds[literals[index]]:
+def _all_hold(net: Net, literals: Stretch) -> bool:
+    index = literals.start
+    while index < literals.end and net.holds[literals.among[index]]:
         index += 1
-    return index == count
+    return index == literals.end
 
 
 @inlined
-def _hold(net: Net, trails: Trails, habits: Habits, cube: Numbers, stamp: int) -> int:
-    """Bars the actions that would undo most of those literals of the cube that hold. Gives the number of them."""
+def _hold(net: Net, trails: Trails, habits: Habits, cube: Stretch, stamp: int) -> Stretch:
+    """Bars the actions that would undo most of those literals of the cube that hold. Gives those literals."""
     count = 0
-    for literal in cube:
+    for place in range(cube.start, cube.end):
+        literal = cube.among[place]
         if net.holds[literal] and draw(habits.seed, 8):
             habits.held[count] = literal
             count += 1
             for index in range(trails.gainer_at[literal ^ 1], trails.gainer_at[(literal ^ 1) + 1]):
                 if net.holds[trails.images[index]]:
                     habits.barred[trails.gainers[index]] = stamp
-    return count
+    return Stretch(habits.held, 0, count)
 
 
 @kernel
-def roam(
-    net: Net, store: Store, trails: Trails, habits: Habits, start: int, opening: int, moves: int, cube: Numbers
-) -> int:
-    """From the start it takes the opening action, unless that is -1, and then goes on for so many external actions.
+def _roam(net: Net, store: Store, trails: Trails, habits: Habits, start: int, moves: int, cube: Stretch) -> int:
+    """Goes on from the start for so many external actions.
 
-    With a cube it stops there and gives 1, or gives up once a literal that it set out to hold is lost.
-    With no moves it stops after the opening. Either way, the state in which it so stops is kept.
+    With a cube it stops there, keeps that state and gives 1. It gives up once a literal that it meant to hold is lost.
     """
     go_to(net, store, start)
-    seed = habits.seed
+    seed, is_hunt = habits.seed, cube.end > cube.start
     net.n[CLOCK] += 1
     stamp, salt, order, haste = net.n[CLOCK], draw(seed, 1 << 30) | 1, draw(seed, 3), draw(seed, 400)
-    held, laziness = _hold(net, trails, habits, cube, stamp), 0 if len(cube) else 80 * draw(seed, 3)
-    action, cause, waited, left = opening, -1, 0, moves
-    for _ in range(MOST_STEPS):
+    held, laziness = _hold(net, trails, habits, cube, stamp), 0 if is_hunt else 80 * draw(seed, 3)
+    action, cause, waited, left = -1, -1, 0, moves
+    for _ in range(MOST_STEPS if has_room(store) else 0):
         if action >= 0:
             step(net, store, action)
-        if not moves or (len(cube) and _all_hold(net, cube, len(cube))):
+        if is_hunt and _all_hold(net, cube):
             keep(net, store, NEWS_OF_A_CUBE * (action >= 0))
             return 1
         if net.holds[net.n[DEAD]] or waited > _STEPS_TO_SETTLE:
@@ -128,12 +128,27 @@ def roam(
         if cause >= 0:
             habits.time[cause] += _TIME_OF_A_MOVE + waited
             habits.weight[cause] = 1 + _WHOLE // habits.time[cause]
-        if not left or (left < moves and not _all_hold(net, habits.held, held)):
+        if not left or (left < moves and not _all_hold(net, held)):
             return 0
-        is_aimed = len(cube) and draw(seed, 100) >= _UNAIMED_IN_100
+        is_aimed = is_hunt and draw(seed, 100) >= _UNAIMED_IN_100
         action = backtrace(net, trails, cube, habits.barred, stamp, seed) if is_aimed else -1
         action = _external(net, habits, stamp, laziness, salt) if action < 0 else action
         if action < 0:
             return 0
-        cause, waited, left = -1 if len(cube) else action, 0, left - 1
+        cause, waited, left = -1 if is_hunt else action, 0, left - 1
     return 0
+
+
+@kernel
+def roam(net: Net, store: Store, trails: Trails, habits: Habits, errands: Numbers, cubes: Numbers) -> int:
+    """Each errand is a start, a number of moves, and where its cube ends. Gives the number of cubes entered."""
+    entered, end = 0, 0
+    for at in range(0, len(errands), 3):
+        start, moves, begin, end = errands[at], errands[at + 1], end, errands[at + 2]
+        left = _RUNS_OF_A_HUNT if begin < end else 1
+        while left:
+            left -= 1
+            if _roam(net, store, trails, habits, start, moves, Stretch(cubes, begin, end)):
+                start, moves, begin, left = store.n[AT], MOVES_OF_A_WANDER, end, WANDERS
+                entered += 1
+    return entered

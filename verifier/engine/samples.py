@@ -8,11 +8,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from verifier.engine.kernels import Numbers, call, filled
 from verifier.engine.machine import WORK, Machine
-from verifier.engine.store import AT, COUNT, HITS, LOGGED, NEWS_OF_A_CUBE, keep, rewatch, store_for
+from verifier.engine.store import AT, COUNT, HITS, LOGGED, MOST_STEPS, NEWS_OF_A_CUBE, keep, rewatch, store_for
 from verifier.symbolic.terms import Term, nodes, positive
 
-MOST_STEPS = 3000
-"""In one call of a kernel."""
 _MOST_BITS = 1 << 30
 _EFFORT_PER_WORK = {False: 1.0, True: 1 / 60}
 """Interpreted, and compiled."""
@@ -47,11 +45,14 @@ class Samples:
     def run(self, kernel: Callable[..., int], *arguments: object) -> int:
         """Calls a kernel with the net, the store and these."""
         self._make_room()
-        net, is_compiled = self.machine.net, self.machine.is_compiled
+        net = self.machine.net
         before = net.n[WORK]
-        result = call(kernel, net, self.store, *arguments, compiled=is_compiled)
-        self.effort += 20 + (net.n[WORK] - before) * _EFFORT_PER_WORK[is_compiled]
+        result = call(kernel, net, self.store, *arguments, compiled=self.machine.is_compiled)
+        self.effort += 20 + self.effort_of(net.n[WORK] - before)
         return result
+
+    def effort_of(self, work: float) -> float:
+        return work * _EFFORT_PER_WORK[self.machine.is_compiled]
 
     def _make_room(self) -> None:
         store = self.store

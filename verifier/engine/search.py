@@ -17,7 +17,7 @@ from verifier.engine.machine import Machine
 from verifier.engine.prover import Prover
 from verifier.engine.samples import Samples
 from verifier.engine.sifting import Sieve
-from verifier.engine.walks import Walker
+from verifier.engine.walks import Errand, Walker
 from verifier.symbolic.system import System
 from verifier.symbolic.terms import Term
 
@@ -47,9 +47,9 @@ class Decision(NamedTuple):
 
 
 class Search:
-    def __init__(self, system: System, lemmas: Sequence[Term], hints: Iterable[Term]) -> None:
+    def __init__(self, system: System, lemmas: Sequence[Term], hints: Iterable[Term], jobs: int = 1) -> None:
         """The lemmas are known invariants. The hints may be invariants up to the first hazard."""
-        self.system, self.ways = system, Ways(system)
+        self.system, self.ways, self.jobs = system, Ways(system), jobs
         self.machine = Machine(system)
         self.samples = Samples(self.machine)
         self.walker = Walker(self.samples, self.ways)
@@ -86,15 +86,13 @@ class Search:
             yield list(self._dismissed())
         while self.open:
             group, before = min(self.open, key=self._spent.__getitem__), self.effort
-            self._advance(group)
-            found = [*self._reached(), *self._proved()]
+            needed = self._needed([group])
+            with self.walker.away([*self._hunts(needed), *self._walks()], has_a_core=self.jobs > 1):
+                self._advance(needed)
+                proved = list(self._proved())
+            self._hasten()
             self._spent[group] += self.effort - before
-            yield found
-            if group in self.open:
-                self._explore(_WALKS * self._turn)
-                self._hunt(group)
-                self._hasten()
-                yield list(self._reached())
+            yield [*proved, *self._reached()]
 
     def _needed(self, groups: Iterable[str]) -> dict[Conjecture, Conjecture]:
         goals = (self.goals[number] for group in groups for number in self.open[group])
@@ -119,9 +117,11 @@ class Search:
             self.machine.is_compiled = True
             self._explore(_TURNS_ONCE_COMPILED * self._turn)
 
-    def _hunt(self, group: str) -> None:
-        """Tries to refute conjectures: first those with a lead, then those next to a goal or with many behind them."""
-        end, needed = self.effort + _HUNTS * self._turn, self._needed([group])
+    def _walks(self) -> list[Errand]:
+        return [self.walker.next_walk() for _ in range(self.walker.errands_in(_WALKS * self._turn))]
+
+    def _hunts(self, needed: dict[Conjecture, Conjecture]) -> Iterator[Errand]:
+        """To refute conjectures: first those with a lead, then those next to a goal or with many behind them."""
         weight = {
             c: math.sqrt(burden) * (1 if needed[c].cube else _NEXT_TO_A_GOAL)
             for c, burden in burdens(needed).items()
@@ -134,17 +134,13 @@ class Search:
             return (1 + conjecture.hunts) / weight[conjecture] * (conjecture.lead is None), number
 
         queue = sorted(map(rank, range(len(quarry))))
-        while queue and queue[0][0] < _MOST_HUNTS and self.effort < end:
-            conjecture = quarry[number := heapq.heappop(queue)[1]]
-            conjecture.hunts += 1
-            if conjecture.is_refuted:
-                continue
-            if self.walker.hunt(conjecture.cube, conjecture.lead):
-                self.walker.wander()
-            else:
+        for _ in range(self.walker.errands_in(_HUNTS * self._turn)):
+            if queue and queue[0][0] < _MOST_HUNTS:
+                conjecture = quarry[number := queue[0][1]]
+                yield self.walker.hunt(conjecture.cube, conjecture.lead)
+                conjecture.hunts += 1
                 conjecture.lead = conjecture.lead if conjecture.hunts % _HUNTS_PER_LEAD else None
-                heapq.heappush(queue, rank(number))
-            self._heed_hits()
+                heapq.heapreplace(queue, rank(number))
 
     def _heed_hits(self) -> list[Conjecture]:
         """Refutes the conjectures that runs have entered. Gives those that rested on them."""
@@ -184,12 +180,12 @@ class Search:
             self.prover.dismiss(goal)
         return self._proved()
 
-    def _advance(self, group: str) -> None:
-        """Answers the open questions that the group rests on, nearest first."""
-        if conjecture := runaway(self._needed([group])):
+    def _advance(self, needed: dict[Conjecture, Conjecture]) -> None:
+        """Answers the open questions of a closure, nearest first."""
+        if conjecture := runaway(needed):
             conjecture.grade = 1
             conjecture.reopen_users()
-        needed = self._needed([group])
+            needed = closure(goal for goal in needed if not goal.cube)
         end, due = self.prover.effort + self._turn + 20 * len(needed), deque(needed)
         while due and self.prover.effort < end:
             if (conjecture := due[0]).is_refuted or not conjecture.open:

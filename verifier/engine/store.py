@@ -5,6 +5,7 @@ a literal that has been had only after a much longer run, or a cube that is watc
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from verifier.engine.kernels import Numbers, filled, inlined, kernel, numbers, rows
@@ -13,6 +14,9 @@ from verifier.symbolic.terms import support
 
 COUNT, AT, LOGGED, DEPTH, HITS, MOST, KEEPS_ALL = range(7)
 """What `Store.n` holds. The present state is reached from sample `AT` by the steps of the log that no sample has."""
+
+MOST_STEPS = 3000
+"""In one run."""
 
 _NEVER = 1 << 28
 _NEWS_OF_A_LITERAL, NEWS_OF_A_CUBE = 5, 50
@@ -48,6 +52,9 @@ class Store(NamedTuple):
     n: Numbers
 
 
+_OF_WHAT_IS_NEW = ("least_depth", "unseen_end", "unseen", "cube_at", "cubes", "watcher", "next_watcher", "hits")
+
+
 def store_for(machine: Machine, recorded: list[int], most: int, *, keeps_all: bool) -> Store:
     """Once it has `most` samples, it keeps only those in a cube. It has no room yet for any."""
     unseen_at, unseen = rows(_neighbours(machine))
@@ -69,6 +76,28 @@ def store_for(machine: Machine, recorded: list[int], most: int, *, keeps_all: bo
         next_watcher=filled(0),
         hits=filled(0),
         n=Numbers("q", [0, 0, 0, 0, 0, most, keeps_all]),
+    )
+
+
+def branch(store: Store, starts: Sequence[int]) -> Store:
+    """Another, for a twin of its machine, that has seen and watches for the same, and has room for many runs.
+
+    Of the samples it has only the block of each start, so that the `n`th of those is `8 * n + start % 8`.
+    """
+    width, count = len(store.recorded), 8 * len(starts)
+    blocks, depth, size = filled(0, kind="B"), filled(0), count + 2 * MOST_STEPS
+    for block in (start // 8 for start in starts):
+        blocks += store.blocks[block * width : (block + 1) * width]
+        depth += store.depth[block * 8 : (block + 1) * 8]
+    return store._replace(
+        blocks=blocks + filled(2 * MOST_STEPS // 8 * width, kind="B"),
+        parent=filled(size),
+        log_at=filled(size + 1, kind="q"),
+        log=filled(50 * MOST_STEPS),
+        depth=depth + filled(2 * MOST_STEPS),
+        news=filled(size),
+        n=Numbers("q", [count, -1, 0, 0, 0, count + store.n[MOST] - store.n[COUNT], store.n[KEEPS_ALL]]),
+        **{name: getattr(store, name)[:] for name in _OF_WHAT_IS_NEW},
     )
 
 
@@ -94,6 +123,12 @@ def _neighbours(machine: Machine) -> list[list[int]]:
             near[start >> 1][other] = near[other >> 1][start] = None
     both = [[*others, *(other + 1 for other in others)] for others in near]
     return [own for own in both for _ in range(2)]
+
+
+@inlined
+def has_room(store: Store) -> bool:
+    """For one run."""
+    return store.n[COUNT] + MOST_STEPS < len(store.parent) and store.n[LOGGED] + MOST_STEPS < len(store.log)
 
 
 @kernel
@@ -182,3 +217,12 @@ def step(net: Net, store: Store, action: int) -> None:
     news = _note(net, store) + _new_pairs(net, store)
     if n[HITS] > hits or n[KEEPS_ALL] or (news and n[COUNT] < n[MOST]):
         keep(net, store, news)
+
+
+@kernel
+def follow(net: Net, store: Store, start: int, steps: Numbers, news: int) -> int:
+    """Takes steps that are allowed from a sample, and keeps the state after them. Gives its number."""
+    go_to(net, store, start)
+    for action in steps:
+        step(net, store, action)
+    return keep(net, store, news)
