@@ -190,14 +190,18 @@ signal 2 at a into ST
 relay IN = occupied ST and (occupied AT or IN)
 signal 2 proceed = not IN
 """
-NOT_UNDER_SIGNALS = "nothing stands at the start in track over which a signal is then clear, or in its overlap"
+NOT_UNDER_SIGNALS = (
+    "nothing stands at the start under a clear signal, or in its overlap, "
+    "in track that a signal reads through a slow relay: ST"
+)
 
 
-def test_a_signal_that_is_clear_at_rest_must_see_vehicles_that_stand_beyond_it(check):
-    found = check(SPUR)
+@pytest.mark.parametrize("slow", ["", "relay AP slow release = clear AT\n", "relay SP slow release = clear ST\n"])
+def test_a_signal_that_is_clear_at_rest_must_see_vehicles_that_stand_beyond_it(check, slow):
+    found = check(SPUR + slow)
     assert [result.message for result in violations(found)] == ["2 shows proceed while ST is occupied"]
     assert NOT_UNDER_SIGNALS not in found.assumptions
-    assert check(edited(SPUR, " and (occupied AT or IN)", "")).verdict is Verdict.PROVED
+    assert check(edited(SPUR + slow, " and (occupied AT or IN)", "")).verdict is Verdict.PROVED
 
 
 def test_with_a_slow_relay_it_is_printed_that_nothing_stands_beyond_a_clear_signal(check):

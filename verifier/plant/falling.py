@@ -4,13 +4,13 @@ A signal is bound to fall where the track, switches and controls as they stand m
 stand now. That is worked out through a few relays only. Where it is not seen, the signal is judged as it shows.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from verifier.plant.circuits import ALWAYS, NEVER, Pace
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
+from verifier.plant.layout import Layout, grouped
 from verifier.plant.network import Family, Item, Network
-from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect
 
 DEPTH = 6
@@ -24,18 +24,38 @@ class Fall(NamedTuple):
     delays: tuple[str, ...]
 
 
-def falls(plant: Plant, network: Network) -> dict[str, Fall]:
+def falls(layout: Layout, network: Network) -> dict[str, Fall]:
     """The signals that a slow relay or a late shunt may hold clear behind a train."""
     found = {}
-    for signal, joint in plant.layout.joint_of.items():
+    for signal, joint in layout.joint_of.items():
         feeds = {c.aspect: c.feed for c in network.circuits.signals if c.signal == signal and c.feed != NEVER}
-        at_once = _Foresight(network, _shunted(plant.layout.piece[joint.piece].section), waits=False)
-        if network.circuits.late_shunt or any(at_once.must(feed, False) != ALWAYS for feed in feeds.values()):
+        if network.circuits.late_shunt or not _cuts(network, layout.piece[joint.piece].section, feeds.values()):
             in_time = _Foresight(network, lambda atom, value: atom if value else Not(atom), waits=True)
             bound = {aspect: in_time.must(feed, False) for aspect, feed in feeds.items()}
             if bound and (in_time.delays or network.circuits.late_shunt):
                 found[signal] = Fall(bound, tuple(in_time.delays))
     return found
+
+
+def seen_late(network: Network) -> set[str]:
+    """The sections that some signal reads through a relay that takes time, and that do not put it out at once."""
+    relays = network.circuits.relays
+    slow = {Item.part(r.name) for r in relays if r.drop is not Pace.QUICK or r.pick is Pace.SLOW}
+    late = set()
+    for signal, feeds in grouped((c.signal, c.feed) for c in network.circuits.signals if slow).items():
+        read, delayed = {Item(Family.SIGNAL, signal)}, set[Item]()
+        for _ in range(DEPTH + 1):
+            delayed |= {behind for item in delayed | (read & slow) for behind in network.reads(item)}
+            read |= {behind for item in read for behind in network.reads(item)}
+        sections = (item.name for item in delayed if item.family is Family.SECTION)
+        late |= {section for section in sections if not _cuts(network, section, feeds)}
+    return late
+
+
+def _cuts(network: Network, section: str, feeds: Iterable[Expression]) -> bool:
+    """A train in the section cuts all of them through ordinary relays, whatever else is so."""
+    at_once = _Foresight(network, _shunted(section), waits=False)
+    return all(feed == NEVER or at_once.must(feed, False) == ALWAYS for feed in feeds)
 
 
 def _shunted(section: str) -> Callable[[Atom, bool], Expression]:

@@ -7,11 +7,13 @@ from itertools import chain, pairwise, takewhile
 
 from verifier.plant.acceptances import Acceptance
 from verifier.plant.approaches import Approaches, approaches_of
-from verifier.plant.circuits import Circuits, Pace
+from verifier.plant.circuits import Circuits
 from verifier.plant.claims import Claim
 from verifier.plant.distants import Distant
+from verifier.plant.falling import seen_late
 from verifier.plant.layout import Joint, Layout, Lie, Limit, Setting, Way, grouped
 from verifier.plant.levers import Duty, Frame
+from verifier.plant.network import Network
 from verifier.plant.overruns import hinges_of, overruns, settings_of
 from verifier.plant.paths import Loop, Path, ends_behind, loops_of, needs_of, path_of, rest_of
 from verifier.plant.place import Problem, called
@@ -240,13 +242,15 @@ class Plant:
         }
 
     @cached_property
-    def stands_under_signals(self) -> bool:
-        """A train may also stand, at the start, in track over which a signal is clear on an empty railway.
+    def standing_under_signals(self) -> frozenset[Way]:
+        """Those on which it may also stand while a signal is clear over them, as one may be on an empty railway.
 
         It is put there in no time, so that is fair only to circuits that answer it before anything else happens.
         """
-        relays = self.circuits.relays if self.circuits else ()
-        return bool(self.circuits) and all(r.drop is Pace.QUICK and r.pick is not Pace.SLOW for r in relays)
+        if not self.circuits:
+            return frozenset()
+        late = seen_late(Network(self.circuits))
+        return frozenset(way for way in self.standing_ways if way.section not in late)
 
     def stands_with_traffic(self, way: Way) -> bool:
         """A train can stand on the way at the start, when every traffic lever is normal."""

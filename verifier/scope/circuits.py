@@ -62,9 +62,10 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
             yield f"no train outruns a slow relay that repeats a track circuit: {listing(repeaters)}"
     if plant.standing_ways:
         yield "the relays settle on an empty railway before trains are put where they stand at the start"
-    if plant.standing_ways and not plant.stands_under_signals:
-        yield "nothing stands at the start in track over which a signal is then clear, or in its overlap"
-    for signal, fall in falls(plant, network).items():
+    if late := dict.fromkeys(way.section for way in plant.standing_ways if way not in plant.standing_under_signals):
+        under = "nothing stands at the start under a clear signal, or in its overlap"
+        yield f"{under}, in track that a signal reads through a slow relay: {listing(list(late))}"
+    for signal, fall in falls(plant.layout, network).items():
         delays = (circuits.relay[name] for name in fall.delays)
         waits = [f"{r.name} ({r.seconds:g} s)" if r.seconds else r.name for r in delays]
         waits += ["a late shunt"] if circuits.late_shunt else []

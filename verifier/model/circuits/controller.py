@@ -81,7 +81,7 @@ class CircuitController(Controller):
     def _falling_aspects(self) -> Iterator[tuple[tuple[str, Aspect], Term]]:
         """A signal that is only falling behind its own train is taken to be at stop for the next one."""
         shunted = dict.fromkeys(self.track.unseen.values(), FALSE)
-        for signal, fall in falls(self.plant, self.network).items():
+        for signal, fall in falls(self.plant.layout, self.network).items():
             for aspect, bound in fall.bound.items():
                 yield (signal, aspect), _passed(signal) & substitute([self.term(bound)], shunted)[0]
 

@@ -36,7 +36,7 @@ class CircuitLogic(Logic):
         self.circuits, self.network = circuits, Network(circuits)
         self.watched = Loops(self.network)
         self.routes = plant.table.route if plant.table else {}
-        self.falls = falls(plant, self.network)
+        self.falls = falls(plant.layout, self.network)
         self.new_room: Callable[[State], Room] = lambda state: Room(self.network, state, self.falls)
         self.room = lru_cache(maxsize=256)(lambda state: self.new_room(state))
         self._prompt = lru_cache(maxsize=256)(self._next_by_itself)
