@@ -37,7 +37,7 @@ DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {
     "walks": (RELAYS, {"search.Search._explore": _nothing, "search.Search._walks": _nothing}),
     "wandering": (RELAYS, {"walks.Walker.wander": _nothing}),
     "hunts": (RELAYS, {"search.Search._hunts": _nothing}),
-    "compiling": (RELAYS, {"search.Search._hasten": _nothing}),
+    "compiling": (RELAYS, {"search.Search._hasten": _nothing, "kernels._NANOSECONDS_TO_LOAD": 10**18}),
     "grades": (RELAYS, {"conjectures.Ways.grade": lambda *_: 0}),
     "parts": (RELAYS, {"fallback.parts_of": lambda _, targets: [list(range(len(targets)))]}),
     "gates": (RELAYS, {"gates._LARGE": 10**9}),

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from tests.engine.systems import end_of, holds, is_hazardous, meets, random_relays, random_system
@@ -67,6 +69,7 @@ def test_compiled_runs_are_those_that_are_interpreted(monkeypatch):
         return samples.machine.net, samples.store, shortened
 
     monkeypatch.setattr(kernels, "_compiled", {})
+    monkeypatch.setattr(kernels, "_NANOSECONDS_TO_LOAD", math.inf)
     systems = [make(seed) for make in (random_system, random_relays) for seed in range(8)]
     interpreted = [outcome(system, False) for system in systems]
     assert not kernels._compiled

@@ -9,7 +9,9 @@ A kernel reads and writes only numbers below 2**62, in arrays that it is given, 
 import hashlib
 import inspect
 import sys
+import time
 from array import array
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import accumulate, chain
@@ -35,6 +37,10 @@ class Stretch(NamedTuple):
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 """No counting of references, and no check for division by zero."""
 
+_NANOSECONDS_TO_LOAD = 800_000_000
+
+_interpreted: Counter[Callable[..., Any]] = Counter()
+"""The time spent so. It decides how a kernel is run, and never what it does."""
 _unregistered: dict[Callable[..., Any], bool] = {}
 _modules: dict[str, None] = {}
 _compiled: dict[Callable[..., Any], Callable[..., Any]] = {}
@@ -57,10 +63,17 @@ def call(function: Callable[..., int], *arguments: object, compiled: bool) -> in
 
 
 def ready(function: Callable[..., int], *arguments: object, compiled: bool) -> Callable[[], int]:
-    """A call of a kernel, compiled if that is asked for or has been done already. It then lets other threads run."""
-    if compiled and function not in _compiled:
+    """A call of a kernel. It is compiled if that is asked for or would have paid by now. Other threads then run."""
+    if function not in _compiled and (compiled or _compiled or _interpreted.total() > _NANOSECONDS_TO_LOAD):
         _compiled[function] = _compile(function, arguments)
-    return partial(_compiled.get(function) or function, *arguments)
+    return partial(_compiled.get(function) or partial(_interpret, function), *arguments)
+
+
+def _interpret(function: Callable[..., int], *arguments: object) -> int:
+    start = time.process_time_ns()
+    result = function(*arguments)
+    _interpreted[function] += time.process_time_ns() - start
+    return result
 
 
 def _compile(function: Callable[..., int], arguments: Sequence[object]) -> Callable[..., int]:
