@@ -15,7 +15,7 @@ Cube = tuple[Term, ...]
 
 _WEIGHT_OF_AN_INPUT, _WEIGHT_OF_AN_ANSWER = 9, 3
 _GRADES = (12, 18)
-_MOST_OPEN = 60
+_OPEN_PER_GRADE = 60
 
 
 def cube_of(terms: Iterable[Term]) -> Cube:
@@ -106,7 +106,7 @@ class Conjecture:
     """For an open question, those that have closed some of its cases."""
     users: list[tuple["Conjecture", Question]] = field(default_factory=list)
     grade: int = 0
-    """The highest of its cube's and those of all that it has had to rest on. A `runaway` has at least 1."""
+    """The highest of its cube's and those of all that it has had to rest on, or more for a `runaway`."""
     hunts: int = 0
     lead: int | None = None
     """A sample that has just refuted one of its reasons, and so is likely to be near it."""
@@ -184,10 +184,11 @@ def burdens(needed: dict[Conjecture, Conjecture]) -> dict[Conjecture, int]:
 
 
 def runaway(needed: dict[Conjecture, Conjecture]) -> Conjecture | None:
-    """The furthest of a closure, of the lowest grade, for whose sake many others are still open."""
+    """Raises the grade of the furthest of a closure for whose sake too many are still open, and gives it."""
     still_open = {conjecture: int(bool(conjecture.open)) for conjecture in needed}
     for conjecture, user in reversed(needed.items()):
-        if conjecture.cube and not conjecture.grade and still_open[conjecture] > _MOST_OPEN:
+        if conjecture.cube and conjecture.grade < (grade := still_open[conjecture] // _OPEN_PER_GRADE):
+            conjecture.grade = grade
             return conjecture
         still_open[user] += still_open[conjecture]
     return None

@@ -19,6 +19,7 @@ from verifier.engine.walks import Walker
 from verifier.symbolic.terms import AND, TRUE, Term, all_of, literals, positive
 
 _MOST_OTHERS = 3
+_PATIENT_GRADES = 2
 _MOST_PLAINLY_READ = 40
 
 
@@ -133,13 +134,17 @@ class Prover:
         return [c for c in begun if covers(c.cube) and free.issubset(c.cube)]
 
     def _closing(self, case: list[Term], user: Conjecture) -> Conjecture | None:
-        """The best of the conjectures that the case lies in, if any, unless a new one would have a lower grade."""
+        """The best of the conjectures that the case lies in, if any, unless a new one would have a lower grade.
+
+        A longer cube is mostly a worse guess. It replaces a light one only by as much as that has run away.
+        """
         known = self._within(case)
         best = user if user in known else min(known, key=lambda c: (c.grade, len(c.cube)), default=None)
         if best is None or best is user or not best.grade:
             return best
         other = min(map(self._unseen, self._outside(case, known)), key=self._worth, default=best.cube)
-        is_better = self.ways.grade(other) < best.grade and (self.ways.grade(best.cube) or len(other) <= len(best.cube))
+        longest = len(case if self.ways.grade(best.cube) else best.cube) + max(best.grade - _PATIENT_GRADES, 0)
+        is_better = self.ways.grade(other) < best.grade and len(other) <= longest
         return self.conjecture(other) if is_better and other not in self.standing else best
 
     def _outside(self, case: list[Term], known: Iterable[Conjecture]) -> list[list[Term]]:

@@ -183,7 +183,6 @@ class Search:
     def _advance(self, needed: dict[Conjecture, Conjecture]) -> None:
         """Answers the open questions of a closure, nearest first."""
         if conjecture := runaway(needed):
-            conjecture.grade = 1
             conjecture.reopen_users()
             needed = closure(goal for goal in needed if not goal.cube)
         end, due = self.prover.effort + self._turn + 20 * len(needed), deque(needed)
