@@ -118,3 +118,22 @@ def steps(result):
 
 def line_of(text, result):
     return text.split("\n")[result.where.line - 1].strip()
+
+
+AUTOMATIC = """
+stopping time 60 s
+section AT track west a
+section BT track a m
+section B2 track m b
+section CT track b east
+section ST track s stub
+buffer s stub
+entry west
+exit east
+signal 2 at a into BT
+signal 4 at b into CT
+fouling ST fouls BT
+signal 4 proceed = clear CT
+relay H = clear BT and clear B2 and clear ST
+signal 2 proceed = H
+"""

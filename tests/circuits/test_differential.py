@@ -8,6 +8,7 @@ import pytest
 
 import verifier
 from tests.circuits.plants import (
+    AUTOMATIC,
     BLOCK,
     CROSSING,
     DISTANT,
@@ -143,6 +144,17 @@ def plant_in_time(rng):
     return text + rng.choice(FAULTS) + "\n" + rng.choice(["", "", "simultaneous events"])
 
 
+def slow_to_see(rng):
+    """A signal that is clear at rest, with its distant, and slow relays between it and where trains stand."""
+    kinds = ["relay {} slow release", "relay {} slow release 5 s", "relay {} slow pick", "device {} starts up"]
+    text = AUTOMATIC.replace("relay H", rng.choice([*kinds, "relay {}"]).format("H"))
+    text = text.replace("section AT track west a", "section WT track west w\nsection AT track w a")
+    section, read = rng.choice(["B2", "ST"]), rng.choice(["P", "(P or H)", "Q:N", "not Q:R"])
+    lines = [text.replace(f"clear {section}", read), f"{rng.choice(kinds).format('P')} = clear {section}"]
+    lines += ["polar Q: N = P, R = not P", "distant D at w into AT for 2", "signal D proceed = proceed 2"]
+    return "\n".join([*lines, rng.choice(FAULTS)])
+
+
 def random_plant(make, seed, write):
     """Texts are drawn until one loads: a random drawing may be a short circuit."""
     rng = random.Random(seed)
@@ -167,6 +179,9 @@ def walk_in_step(plant, rng, steps):
         assert {event for event, after in theirs.items() if after.crash} <= crashes
         assert all(simulator.dangers(state, theirs[event]) for event in crashes)
         assert set(ours) - crashes - marks == set(theirs) - crashes - marks
+        if crashes.issuperset(ours):
+            bits, state = runner.start, simulator.start
+            continue
         event = rng.choice(sorted(set(ours) - crashes))
         bits, before, state = ours[event], state, simulator.step(state, event)
         hazards = {property_of(t) for t in model.system.hazards if not t.finale and runner.holds(t.term, bits)}
@@ -178,7 +193,7 @@ def walk_in_step(plant, rng, steps):
             bits, state = runner.start, simulator.start
 
 
-@pytest.mark.parametrize("make", [bare_circuits, edited_plant, rivals_in_time, plant_in_time])
+@pytest.mark.parametrize("make", [bare_circuits, edited_plant, rivals_in_time, plant_in_time, slow_to_see])
 @pytest.mark.parametrize("seed", range(60))
 def test_the_model_and_the_simulator_move_in_step(make, seed, write):
     walk_in_step(random_plant(make, seed, write), random.Random(seed), 150)

@@ -2,8 +2,20 @@
 
 import pytest
 
-from tests.circuits.plants import BLOCK, CROSSING, JUNCTION, ROWS, line_of, steps, violated, violation, violations
+from tests.circuits.plants import (
+    AUTOMATIC,
+    BLOCK,
+    CROSSING,
+    JUNCTION,
+    ROWS,
+    line_of,
+    steps,
+    violated,
+    violation,
+    violations,
+)
 from tests.support import edited, with_cell
+from verifier.plant.properties import Property
 from verifier.report.text import violation_lines
 from verifier.results import Verdict
 
@@ -190,21 +202,54 @@ signal 2 at a into ST
 relay IN = occupied ST and (occupied AT or IN)
 signal 2 proceed = not IN
 """
-NOT_UNDER_SIGNALS = (
-    "nothing stands at the start under a clear signal, or in its overlap, "
-    "in track that a signal reads through a slow relay: ST"
-)
 
 
-@pytest.mark.parametrize("slow", ["", "relay AP slow release = clear AT\n", "relay SP slow release = clear ST\n"])
+@pytest.mark.parametrize("slow", ["", "relay SP slow release = clear ST\n"])
 def test_a_signal_that_is_clear_at_rest_must_see_vehicles_that_stand_beyond_it(check, slow):
-    found = check(SPUR + slow)
-    assert [result.message for result in violations(found)] == ["2 shows proceed while ST is occupied"]
-    assert NOT_UNDER_SIGNALS not in found.assumptions
+    assert [result.message for result in violations(check(SPUR + slow))] == ["2 shows proceed while ST is occupied"]
     assert check(edited(SPUR + slow, " and (occupied AT or IN)", "")).verdict is Verdict.PROVED
 
 
-def test_with_a_slow_relay_it_is_printed_that_nothing_stands_beyond_a_clear_signal(check):
-    found = check(edited(SPUR, "IN = occupied ST and (occupied AT or IN)", "IN slow pick = occupied ST"))
-    assert found.verdict is Verdict.PROVED
-    assert NOT_UNDER_SIGNALS in found.assumptions
+SLOW = ["relay H slow release", "relay H slow pick", "relay H slow release 5 s", "device H starts up"]
+
+
+@pytest.mark.parametrize("slow", SLOW)
+def test_a_signal_may_be_slow_to_see_a_train_that_stands_at_the_start_but_must_see_it(check, slow):
+    sound = edited(AUTOMATIC, "relay H", slow)
+    assert check(sound).verdict is Verdict.PROVED
+    for contact, broken in (("clear B2", Property.SIGNAL_PROVES_ROUTE), ("clear ST", Property.FOULING_CLEAR)):
+        assert broken in violated(check(edited(sound, contact, f"({contact} or H)")))
+
+
+def test_a_signal_may_be_slow_to_see_it_through_a_polar_relay(check):
+    polar = edited(
+        AUTOMATIC, "clear ST\n", "Q:N and Q\nrelay SP slow release = clear ST\npolar Q: N = SP, R = not SP\n"
+    )
+    assert check(polar).verdict is Verdict.PROVED
+    assert Property.FOULING_CLEAR in violated(check(edited(polar, "Q:N and Q", "Q")))
+    stays = edited(edited(polar, "Q:N and Q", "Q:N"), "R = not SP", "R = not SP and occupied AT")
+    assert Property.FOULING_CLEAR in violated(check(stays))
+
+
+REPEATED = """
+stopping time 60 s
+section WT track west w
+section AT track w a
+section BT track a east
+entry west
+exit east
+signal 2 at a into BT
+distant D at w into AT for 2
+signal 2 proceed = H
+signal D proceed = proceed 2
+"""
+
+
+@pytest.mark.parametrize(
+    "slow",
+    ["relay H slow release = clear BT", "relay H slow release 5 s = clear BT", "relay H = clear BT\nlate shunt 2 s"],
+)
+def test_a_distant_may_fall_with_its_home_signal_but_not_later(check, slow):
+    assert check(REPEATED + slow).verdict is Verdict.PROVED
+    stuck = edited(REPEATED, "= proceed 2", "= DR\nrelay DR = proceed 2 or (DR and occupied BT)")
+    assert Property.ASPECT_SEQUENCE in violated(check(stuck + slow))

@@ -52,7 +52,7 @@ class Trains:
     def stand(self, way: Way) -> Iterator[Action]:
         """At the start, a train may stand anywhere in a berth, and vehicles in any track that ends at a buffer stop."""
         if run := self.plant.standing_ways.get(way):
-            held = self.movements.under_way.over if way in self.plant.standing_under_signals else self.movements.held
+            held = self.movements.under_way.over if self.plant.circuits else self.movements.held
             given = any_of(held(either) for own in run for either in (own, own.back))
             guard = all_of([~self.track.started, self.movements.is_vacant(run), ~given])
             yield Action(Event(Field.STAND, *way.start), guard, self._appear(way))

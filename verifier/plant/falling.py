@@ -1,4 +1,4 @@
-"""Signals that go to stop only some time after a train has passed them, and when they are bound to.
+"""Signals that go to stop only some time after a train has passed them or been put beyond them, and when they must.
 
 A signal is bound to fall where the track, switches and controls as they stand must cut its feed, however the relays
 stand now. That is worked out through a few relays only. Where it is not seen, the signal is judged as it shows.
@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 from verifier.plant.circuits import ALWAYS, NEVER, Pace
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
-from verifier.plant.layout import Layout, grouped
+from verifier.plant.events import Event, Field
+from verifier.plant.layout import Layout
+from verifier.plant.moments import signals_passed
 from verifier.plant.network import Family, Item, Network
+from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect
 
 DEPTH = 6
@@ -22,40 +25,54 @@ class Fall(NamedTuple):
 
     bound: Mapping[Aspect, Expression]
     delays: tuple[str, ...]
+    behind_its_train: bool
+    for_one_standing: frozenset[str]
+    """The sections in which it is slow to see a train that is put there at the start."""
 
 
-def falls(layout: Layout, network: Network) -> dict[str, Fall]:
-    """The signals that a slow relay or a late shunt may hold clear behind a train."""
-    found = {}
-    for signal, joint in layout.joint_of.items():
-        feeds = {c.aspect: c.feed for c in network.circuits.signals if c.signal == signal and c.feed != NEVER}
-        if network.circuits.late_shunt or not _cuts(network, layout.piece[joint.piece].section, feeds.values()):
+def falls(plant: Plant, network: Network) -> dict[str, Fall]:
+    """The signals that a slow relay or a late shunt may hold clear over a train."""
+    circuits, found, standing = network.circuits, {}, {way.section for way in plant.standing_ways}
+    slow = {Item.part(r.name) for r in circuits.relays if r.drop is not Pace.QUICK or r.pick is Pace.SLOW}
+    for signal, joint in plant.layout.joint_of.items() if slow or circuits.late_shunt else ():
+        feeds = {c.aspect: c.feed for c in circuits.signals if c.signal == signal and c.feed != NEVER}
+        behind = bool(circuits.late_shunt) or not _cuts(
+            network, plant.layout.piece[joint.piece].section, feeds.values()
+        )
+        read = _read_through(network, signal, slow) & standing
+        late = frozenset(section for section in read if not _cuts(network, section, feeds.values()))
+        if behind or late:
             in_time = _Foresight(network, lambda atom, value: atom if value else Not(atom), waits=True)
             bound = {aspect: in_time.must(feed, False) for aspect, feed in feeds.items()}
-            if bound and (in_time.delays or network.circuits.late_shunt):
-                found[signal] = Fall(bound, tuple(in_time.delays))
+            if bound and (in_time.delays or circuits.late_shunt):
+                found[signal] = Fall(bound, tuple(in_time.delays), behind, late)
     return found
 
 
-def seen_late(network: Network) -> set[str]:
-    """The sections that some signal reads through a relay that takes time, and that do not put it out at once."""
-    relays = network.circuits.relays
-    slow = {Item.part(r.name) for r in relays if r.drop is not Pace.QUICK or r.pick is Pace.SLOW}
-    late = set()
-    for signal, feeds in grouped((c.signal, c.feed) for c in network.circuits.signals if slow).items():
-        read, delayed = {Item(Family.SIGNAL, signal)}, set[Item]()
-        for _ in range(DEPTH + 1):
-            delayed |= {behind for item in delayed | (read & slow) for behind in network.reads(item)}
-            read |= {behind for item in read for behind in network.reads(item)}
-        sections = (item.name for item in delayed if item.family is Family.SECTION)
-        late |= {section for section in sections if not _cuts(network, section, feeds)}
-    return late
+def passed(falls: Mapping[str, Fall], layout: Layout, event: Event) -> list[str]:
+    """Those that the event leaves behind their train."""
+    return [signal for signal in signals_passed(layout, event) if signal in falls and falls[signal].behind_its_train]
+
+
+def stood_beyond(falls: Mapping[str, Fall], layout: Layout, event: Event) -> list[str]:
+    """Those that are slow to see the train that the event puts in its place."""
+    section = layout.piece[event.detail].section if event.kind is Field.STAND else None
+    return [signal for signal, fall in falls.items() if section in fall.for_one_standing]
+
+
+def _read_through(network: Network, signal: str, relays: set[Item]) -> set[str]:
+    """The sections that the signal reads by way of any of these."""
+    read, beyond = {Item(Family.SIGNAL, signal)}, set[Item]()
+    for _ in range(DEPTH + 1):
+        beyond |= {behind for item in beyond | (read & relays) for behind in network.reads(item)}
+        read |= {behind for item in read for behind in network.reads(item)}
+    return {item.name for item in beyond if item.family is Family.SECTION}
 
 
 def _cuts(network: Network, section: str, feeds: Iterable[Expression]) -> bool:
     """A train in the section cuts all of them through ordinary relays, whatever else is so."""
     at_once = _Foresight(network, _shunted(section), waits=False)
-    return all(feed == NEVER or at_once.must(feed, False) == ALWAYS for feed in feeds)
+    return all(at_once.must(feed, False) == ALWAYS for feed in feeds)
 
 
 def _shunted(section: str) -> Callable[[Atom, bool], Expression]:
@@ -73,6 +90,7 @@ class _Foresight:
         self.network, self.circuits, self.known, self.waits = network, network.circuits, known, waits
         self.delays: dict[str, None] = {}
         self._found: dict[tuple[Item, bool, int], Expression] = {}
+        self._thrown: dict[tuple[Item, bool, int], Expression] = {}
 
     def must(self, expression: Expression, value: bool, depth: int = DEPTH) -> Expression:
         """Where the expression must come to have this value, if nothing but relays moves."""
@@ -101,11 +119,24 @@ class _Foresight:
             return NEVER
         if item.family in (Family.SECTION, Family.SWITCH):
             return self.known(atom, value)
-        if not depth or atom.fact is Fact.POSITION:
+        if not depth:
             return NEVER
+        if atom.fact is Fact.POSITION:
+            return self._poled(atom, value, depth - 1)
         if (item, value, depth) not in self._found:
             self._found[item, value, depth] = self._follows(item, value, depth - 1)
         return self._found[item, value, depth]
+
+    def _poled(self, atom: Atom, value: bool, depth: int) -> Expression:
+        """A polar armature is thrown by one current, where the other is cut."""
+        item, polar = Item.of(atom), self.circuits.polar.get(atom.name)
+        if not polar or self.circuits.open_circuits or not self.network.is_traced(item):
+            return NEVER
+        first, second = self.network.feeds[item]
+        key = item, (to_first := value == (atom.position == polar.positions[0])), depth
+        if key not in self._thrown:
+            self._thrown[key] = self.must(And((first, Not(second)) if to_first else (second, Not(first))), True, depth)
+        return self._thrown[key]
 
     def _follows(self, item: Item, value: bool, depth: int) -> Expression:
         """A timer that has yet to pick is not waited for."""

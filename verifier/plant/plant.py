@@ -10,10 +10,8 @@ from verifier.plant.approaches import Approaches, approaches_of
 from verifier.plant.circuits import Circuits
 from verifier.plant.claims import Claim
 from verifier.plant.distants import Distant
-from verifier.plant.falling import seen_late
 from verifier.plant.layout import Joint, Layout, Lie, Limit, Setting, Way, grouped
 from verifier.plant.levers import Duty, Frame
-from verifier.plant.network import Network
 from verifier.plant.overruns import hinges_of, overruns, settings_of
 from verifier.plant.paths import Loop, Path, ends_behind, loops_of, needs_of, path_of, rest_of
 from verifier.plant.place import Problem, called
@@ -240,17 +238,6 @@ class Plant:
             for way, run in layout.resting.items()
             if way.section not in barred and (way in layout.berth_of or way.back not in layout.berth_of)
         }
-
-    @cached_property
-    def standing_under_signals(self) -> frozenset[Way]:
-        """Those on which it may also stand while a signal is clear over them, as one may be on an empty railway.
-
-        It is put there in no time, so that is fair only to circuits that answer it before anything else happens.
-        """
-        if not self.circuits:
-            return frozenset()
-        late = seen_late(Network(self.circuits))
-        return frozenset(way for way in self.standing_ways if way.section not in late)
 
     def stands_with_traffic(self, way: Way) -> bool:
         """A train can stand on the way at the start, when every traffic lever is normal."""

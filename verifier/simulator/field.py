@@ -85,7 +85,7 @@ class Railway:
         if state.started or not run:
             return None
         given = {*run, *(own.back for own in run)}
-        if way in self.plant.standing_under_signals:
+        if self.plant.circuits:
             ahead = (ahead_of(self.plant, state, train)[1] for train in state.trains)
             is_free = self._admits(state, run, ()) and all(map(given.isdisjoint, ahead))
         else:

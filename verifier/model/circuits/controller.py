@@ -27,9 +27,8 @@ from verifier.model.track import Track, Updates, named
 from verifier.plant.circuits import NEVER, WOUND, Circuit, Circuits, Control, ControlKind, Pace, SwitchControl
 from verifier.plant.claims import Atom, Fact, atoms
 from verifier.plant.events import Event, Field
-from verifier.plant.falling import falls
+from verifier.plant.falling import falls, passed, stood_beyond
 from verifier.plant.layout import Setting, grouped
-from verifier.plant.moments import signals_passed
 from verifier.plant.network import Family, Item, Network
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
@@ -55,6 +54,8 @@ class CircuitController(Controller):
         self._aspects: dict[tuple[str, Aspect], Term] = {}
         self.breaks = Breaks(self.network)
         self._trace_instants()
+        self._home_of = {distant.name: distant.home for distant in self.plant.wired_distants}
+        self._falls = falls(self.plant, self.network)
         self._falling = dict(self._falling_aspects())
         self.moves = list(relays.moves(self.network, self.term, self.breaks.whole))
         self.ties = list(ties(self.network, self.moves))
@@ -81,7 +82,7 @@ class CircuitController(Controller):
     def _falling_aspects(self) -> Iterator[tuple[tuple[str, Aspect], Term]]:
         """A signal that is only falling behind its own train is taken to be at stop for the next one."""
         shunted = dict.fromkeys(self.track.unseen.values(), FALSE)
-        for signal, fall in falls(self.plant.layout, self.network).items():
+        for signal, fall in self._falls.items():
             for aspect, bound in fall.bound.items():
                 yield (signal, aspect), _passed(signal) & substitute([self.term(bound)], shunted)[0]
 
@@ -95,7 +96,9 @@ class CircuitController(Controller):
     # Terms
 
     def proceed(self, signal: str) -> Term:
-        return self._seen(signal, Aspect.PROCEED)
+        """A distant is taken to be at caution while its home signal is falling."""
+        home = self._home_of.get(signal, ""), Aspect.PROCEED
+        return self._seen(signal, Aspect.PROCEED) & ~(self._aspects.get(home, FALSE) & self._falling.get(home, FALSE))
 
     def restricting(self, signal: str) -> Term:
         return self._seen(signal, Aspect.RESTRICTING)
@@ -193,8 +196,10 @@ class CircuitController(Controller):
             return action
         action = late_shunt(self.track, event, action)
         updates = dict(action.updates)
-        for signal in signals_passed(self.plant.layout, event):
-            updates |= {_passed(signal): TRUE for aspect in Aspect if (signal, aspect) in self._falling}
+        updates |= {_passed(signal): TRUE for signal in passed(self._falls, self.plant.layout, event)}
+        updates |= {
+            _passed(signal): self._lit(signal) for signal in stood_beyond(self._falls, self.plant.layout, event)
+        }
         moved = event[1 : 3 if event.kind in (Circuit.TIE, Circuit.TIMED_TIE) else 2] if event.kind in _MOVING else ()
         takes_time = not action.internal or event in self._slow or event.kind is Circuit.TIE
         updates |= self.timers.overtaken(updates, moved, takes_time=takes_time)

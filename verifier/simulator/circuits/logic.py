@@ -5,8 +5,9 @@ from functools import lru_cache
 
 from verifier.plant.circuits import Circuit, Circuits, ControlKind, Pace
 from verifier.plant.claims import Atom
+from verifier.plant.distants import Distant
 from verifier.plant.events import Event, Field
-from verifier.plant.falling import falls
+from verifier.plant.falling import falls, passed, stood_beyond
 from verifier.plant.layout import Joint, Lie, Setting
 from verifier.plant.moments import section_entered, signals_passed, spots
 from verifier.plant.network import Family, Item, Network
@@ -30,13 +31,17 @@ _NEED_NOT_WAIT = (Field.ARRIVE, Field.HAND, Circuit.MOVE, Circuit.GIVE)
 _UNPROMPTED = (*MOVES, Circuit.TIE, Circuit.RESET, Circuit.MARK, Circuit.LAPSE, Circuit.FALLEN)
 
 
+def _counts_as_clear(room: Room, distant: Distant) -> bool:
+    return distant.name in dict(room.lit) and (distant.home, Aspect.PROCEED) not in room.falling
+
+
 class CircuitLogic(Logic):
     def __init__(self, plant: Plant, circuits: Circuits) -> None:
         super().__init__(plant)
         self.circuits, self.network = circuits, Network(circuits)
         self.watched = Loops(self.network)
         self.routes = plant.table.route if plant.table else {}
-        self.falls = falls(plant.layout, self.network)
+        self.falls = falls(plant, self.network)
         self.new_room: Callable[[State], Room] = lambda state: Room(self.network, state, self.falls)
         self.room = lru_cache(maxsize=256)(lambda state: self.new_room(state))
         self._prompt = lru_cache(maxsize=256)(self._next_by_itself)
@@ -197,11 +202,13 @@ class CircuitLogic(Logic):
         entered = section_entered(self.plant.layout, event) if self.circuits.late_shunt else None
         if entered and entered not in before.occupied:
             after = after.but(unseen=after.unseen | {entered})
-        if passed := self.falls.keys() & signals_passed(self.plant.layout, event):
-            after = with_rack(after, passed=after.logic.passed | passed)
+        layout = self.plant.layout
+        beyond = (signal for signal in stood_beyond(self.falls, layout, event) if signal in dict(self.room(before).lit))
+        if falling := {*passed(self.falls, layout, event), *beyond}:
+            after = with_rack(after, passed=after.logic.passed | falling)
         after = self.clock.after(self.room(before), event, after)
         for distant in self.plant.wired_distants:
-            if event == distant.passing(self.plant.layout) and distant.name in dict(self.room(before).lit):
+            if event == distant.passing(layout) and _counts_as_clear(self.room(before), distant):
                 after = self._accepted(before, distant.home, after)
         if after.logic.marks:
             after = with_rack(after, marks=self.watched.kept(self.room(before), event, self.room(after)))
@@ -236,7 +243,7 @@ class CircuitLogic(Logic):
                 yield Danger(Property.CROSSING_EXCLUSIVE, message, words.names_in(holding), exclusion.place)
         yield from Rows(self.plant, room).dangers()
         for distant in self.plant.wired_distants:
-            if distant.name in dict(room.lit) and (distant.home, Aspect.PROCEED) not in room.aspects:
+            if _counts_as_clear(room, distant) and (distant.home, Aspect.PROCEED) not in room.aspects:
                 message = f"distant {distant.name} shows clear while {distant.home} does not show proceed"
                 yield Danger(Property.ASPECT_SEQUENCE, message, (distant.name, distant.home), distant.place)
 

@@ -73,7 +73,7 @@ def _event(after: Room, event: Event) -> str:
         case Circuit.RESET:
             return f"{name} loses the time it had run"
         case Circuit.FALLEN:
-            return f"signal {name} is no longer falling behind its train"
+            return f"signal {name} is no longer only falling"
         case Circuit.SHUNT:
             return f"{name} shows occupied"
         case Circuit.BREAK | Circuit.MEND:
