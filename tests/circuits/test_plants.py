@@ -231,6 +231,55 @@ def test_a_signal_may_be_slow_to_see_it_through_a_polar_relay(check):
     assert Property.FOULING_CLEAR in violated(check(stays))
 
 
+@pytest.mark.parametrize("timed", ["timer BP 5 s", "device BP quick release"])
+def test_a_train_is_put_beyond_a_signal_that_clears_at_rest_only_in_time(check, timed):
+    sound = edited(AUTOMATIC, "H = clear BT", "H = BP") + f"{timed} = clear BT"
+    assert check(sound).verdict is Verdict.PROVED
+    assert violated(check(edited(sound, "clear ST", "(clear ST or H)"))) == {Property.FOULING_CLEAR}
+
+
+@pytest.mark.parametrize("fault", ["open circuits", "loss of shunt 5 s"])
+def test_a_fault_while_a_signal_falls_does_not_clear_it(check, fault):
+    lines = ["timer TP 5 s = clear BT and clear B2 and clear ST", "relay H slow release 1 s = TP", fault]
+    text = edited(AUTOMATIC, "relay H = clear BT and clear B2 and clear ST", "\n".join(lines))
+    assert (
+        check(edited(text, "4 proceed = clear CT", "4 proceed = CP\ntimer CP 5 s = clear CT")).verdict is Verdict.PROVED
+    )
+
+
+SLOW_TO_FALL = """
+stopping time 60 s
+section AT track west a
+section 1T switch 1 toe a normal b reverse c
+section BT track b east
+section CT track c branch
+entry west
+exit east branch
+signal 2 at a into 1T
+lever 1 positions N R
+relay H = clear 1T and clear BT and clear CT and (normal 1 or reverse 1)
+relay HP slow release 30 s = H
+signal 2 proceed = HP
+wire free = clear 1T and (occupied BT or occupied CT) and not H
+switch 1 normal = 1:N and free
+switch 1 reverse = 1:R and free
+"""
+
+
+def test_no_switch_may_move_under_a_signal_that_is_falling(check):
+    assert violation(check(SLOW_TO_FALL), Property.SWITCH_LOCKED).message.endswith("while 2 shows proceed over it")
+    assert Property.SWITCH_LOCKED not in violated(check(edited(SLOW_TO_FALL, "and not H", "and not HP")))
+
+
+def test_no_conflicting_signal_may_clear_while_one_is_falling(check):
+    lines = ["section AT track west a", "section XT crossing X a b over c d", "section BT track b stub"]
+    lines += ["section CT track north c", "section DT track d south", "entry west north", "exit south", "buffer stub"]
+    lines += ["signal 2 at a into XT", "signal 4 at c into XT", "relay H slow release 30 s = clear XT and clear BT"]
+    text = "\n".join([*lines, "signal 2 proceed = H", "signal 4 proceed = clear XT and clear DT and occupied BT"])
+    assert Property.NO_CONFLICTING_SIGNALS in violated(check(text))
+    assert Property.NO_CONFLICTING_SIGNALS not in violated(check(text + " and not H"))
+
+
 REPEATED = """
 stopping time 60 s
 section WT track west w

@@ -14,10 +14,11 @@ from verifier.model.movements import Movements
 from verifier.model.table.controller import TableController
 from verifier.model.track import Track
 from verifier.model.trains import Trains
+from verifier.plant.circuits import BEFORE_THE_START
 from verifier.plant.events import Event, Field
 from verifier.plant.layout import Setting, grouped
 from verifier.plant.plant import Plant
-from verifier.plant.properties import Property
+from verifier.plant.properties import BY_THE_LAMPS, Property
 from verifier.symbolic.system import Action, Slice, System, Target
 from verifier.symbolic.terms import FALSE, TRUE
 
@@ -48,8 +49,8 @@ class Model:
     @cached_property
     def mutable_hazards(self) -> tuple[Target, ...]:
         """The hazards, whether accepted or not, over signals that can be muted."""
-        twin = mutable(self.controller)
-        return _hazards(twin, Movements(twin), self.system.actions)
+        twin, lit = mutable(self.controller), self.controller.as_lit()
+        return _hazards(twin, Movements(twin), self.system.actions, lit and mutable(lit))
 
 
 def build(plant: Plant, *, for_proof: bool = True) -> Model:
@@ -64,7 +65,7 @@ def build(plant: Plant, *, for_proof: bool = True) -> Model:
     system = System(
         initial=controller.initial,
         actions=actions,
-        hazards=_hazards(controller, movements, actions),
+        hazards=_hazards(controller, movements, actions, controller.as_lit()),
         candidates=(*field_lemmas(movements), *controller.lemmas(movements), *guesses) if for_proof else (),
         doubtful=frozenset(guesses),
         areas=areas_of(plant, actions) if for_proof else {},
@@ -76,10 +77,16 @@ def build(plant: Plant, *, for_proof: bool = True) -> Model:
     return Model(accepting.system(system), controller, tuple(accepting.goals(model.goals)), accepting.targets())
 
 
-def _hazards(controller: Controller, movements: Movements, actions: Sequence[Action]) -> tuple[Target, ...]:
+def _hazards(
+    controller: Controller, movements: Movements, actions: Sequence[Action], lit: Controller | None
+) -> tuple[Target, ...]:
     hazards, plant = Hazards(movements), controller.plant
     claims = (Target(f"{Property.INVARIANT} {c.title}", ~controller.term(c.expression)) for c in plant.invariants)
-    judged = [_when_judged(target, controller) for target in hazards.all()]
+    found = hazards.all()
+    if lit:
+        hazards = Hazards(Movements(lit))
+        found = (own if own.group in BY_THE_LAMPS else seen for own, seen in zip(hazards.all(), found, strict=True))
+    judged = [_when_judged(target, controller) for target in found]
     judged += (replace(claim, term=claim.term & controller.settled) for claim in claims)
     judged += (*hazards.of_starting(actions), *controller.hazards(movements))
     return tuple(target for target in judged if target.term is not FALSE)
@@ -118,7 +125,7 @@ def _controller(track: Track) -> Controller:
 
 
 def _starting(action: Action, track: Track) -> Action:
-    """Trains may be put in their berths only until something else is done."""
-    if action.internal or (isinstance(action.label, Event) and action.label.kind is Field.STAND):
+    """Trains may be put in their berths only until something is done, other than by a relay or timer."""
+    if action.internal or (isinstance(action.label, Event) and action.label.kind in BEFORE_THE_START):
         return action
     return Action(action.label, action.guard, {**action.updates, track.started: TRUE})

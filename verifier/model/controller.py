@@ -37,6 +37,10 @@ class Controller(Signalling):
     def actions(self) -> Iterable[Action]:
         """What the logic and its operator do."""
 
+    def as_lit(self) -> "Controller | None":
+        """If it takes some signals to be at stop while they are falling: the same logic, with them as they show."""
+        return None
+
     def react(self, action: Action) -> Action:
         """The action, its own or the field's, with whatever the logic does in the same instant."""
         return action

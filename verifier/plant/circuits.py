@@ -17,6 +17,7 @@ from enum import StrEnum
 from functools import cached_property
 
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
+from verifier.plant.events import Field
 from verifier.plant.layout import Setting
 from verifier.plant.place import Place, quote
 from verifier.plant.table import Aspect
@@ -266,3 +267,7 @@ class Circuit(StrEnum):
     MARK = "mark"  # relay: from here on, the loop that it heads is watched for a repeat
     GIVE = "give"  # route: its signal is seen clear, so the row's time locking is owed
     LAPSE = "lapse"  # route: its time locking is no longer owed
+
+
+BEFORE_THE_START = (Field.STAND, Circuit.PICK, Circuit.DROP, Circuit.TIMED_TIE)
+"""After these, trains may still be put where they stand at the start. A signal may clear at rest only by a timer."""

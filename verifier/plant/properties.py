@@ -35,3 +35,6 @@ OF_WORKING = (Property.ROUTE_USABLE, Property.LEVER_USABLE, Property.REACHABLE)
 
 SAID_TWICE = frozenset({Property.CROSSING_EXCLUSIVE, Property.NO_CONFLICTING_SIGNALS})
 """Two signals that clear over a crossing violate both, so to accept one is to accept the other at that moment."""
+
+BY_THE_LAMPS = frozenset([Property.NO_OPPOSING_SIGNALS, Property.NO_CONFLICTING_SIGNALS, Property.SWITCH_LOCKED])
+"""For these a signal that is only falling counts as it shows."""

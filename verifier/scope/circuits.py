@@ -62,13 +62,16 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
             yield f"no train outruns a slow relay that repeats a track circuit: {listing(repeaters)}"
     if plant.standing_ways:
         yield "the relays settle on an empty railway before trains are put where they stand at the start"
-    for signal, fall in (pair for pair in falls(plant, network).items() if pair[1].behind_its_train):
+    for signal, fall in falls(plant, network).items():
         delays = (circuits.relay[name] for name in fall.delays)
         waits = [f"{r.name} ({r.seconds:g} s)" if r.seconds else r.name for r in delays]
         waits += ["a late shunt"] if circuits.late_shunt else []
-        falling = f"while signal {signal} is only falling behind its own train"
+        trains = ["behind its own train"] if fall.behind_its_train else []
+        if fall.for_one_standing:
+            trains.append(f"for a train that stands in {listing(sorted(fall.for_one_standing))} at the start")
+        falling = f"while signal {signal} is only falling {' or '.join(trains)}"
         distant = ", and its distant at caution" if any(d.home == signal for d in plant.wired_distants) else ""
-        yield f"{falling}, it is taken to be at stop for the next one{distant}. It may wait for {listing(waits)}"
+        yield f"{falling}, it is taken to be at stop for the next train{distant}. It may wait for {listing(waits)}"
     if circuits.late_shunt:
         yield f"a train shows within {circuits.late_shunt:g} s of entering a section, and before it leaves"
     elif plant.layout.pieces:

@@ -13,10 +13,10 @@ from verifier.simulator.state import Danger, State
 
 
 class Judge:
-    def __init__(self, logic: Logic, state: State) -> None:
+    def __init__(self, logic: Logic, state: State, *, as_lit: bool = False) -> None:
         self.logic, self.state = logic, state
         self.plant, self.layout, self.rules = logic.plant, logic.plant.layout, logic.plant.rules
-        self.movements = movements(logic, state)
+        self.movements = movements(logic, state, as_lit=as_lit)
         self.signalled = [movement for movement in self.movements if movement.source is Source.SIGNAL]
         self.granted = [movement for movement in self.movements if movement.source is not Source.OVERRUN]
         self.loops = [(ways[0], ways[-1]) for ways in logic.loops(state)]

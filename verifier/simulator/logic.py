@@ -53,6 +53,10 @@ class Logic(ABC):
     def aspects(self, state: State) -> Sequence[tuple[str, Aspect]]:
         """Each signal that is not at stop, in a fixed order."""
 
+    def lamps(self, state: State) -> Sequence[tuple[str, Aspect]]:
+        """Those, and any that is taken to be at stop because it is falling."""
+        return self.aspects(state)
+
     def is_settled(self, state: State) -> bool:
         return True
 

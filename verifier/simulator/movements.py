@@ -76,9 +76,9 @@ def needing_overlap(plant: Plant, moving: Iterable[Movement], signal: str) -> li
     return [m for m in moving if not m.at_sight and any(way in plant.layout.run_in(signal) for way in m.ways)]
 
 
-def movements(logic: Logic, state: State) -> list[Movement]:
+def movements(logic: Logic, state: State, *, as_lit: bool = False) -> list[Movement]:
     layout = logic.plant.layout
-    shown = list(logic.aspects(state))
+    shown = list(logic.lamps(state) if as_lit else logic.aspects(state))
     found = []
     for signal, aspect in dict.fromkeys([*shown, *sorted(state.accepted)]):
         at_sight, joint = aspect is Aspect.RESTRICTING, layout.joint_of[signal]

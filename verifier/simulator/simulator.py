@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from verifier.plant.circuits import BEFORE_THE_START
 from verifier.plant.events import Event, Field
 from verifier.plant.plant import Plant
-from verifier.plant.properties import Property
+from verifier.plant.properties import BY_THE_LAMPS, Property
 from verifier.simulator.dangers import Judge
 from verifier.simulator.field import Railway
 from verifier.simulator.logic import Logic
@@ -27,7 +28,7 @@ class Simulator:
         after = self.railway.apply(state, event) if in_field else self.logic.apply(state, event)
         if after is None or after.crash:
             return after
-        if not (after.started or event.kind is Field.STAND or self.logic.is_internal(event)):
+        if not (after.started or event.kind in BEFORE_THE_START or self.logic.is_internal(event)):
             after = after.but(started=True)
         return self.logic.react(state, event, self.railway.react(after))
 
@@ -40,15 +41,21 @@ class Simulator:
         """What is wrong after a step, the most telling first."""
         if state.crash:
             return [state.crash]
-        found = list(Judge(self.logic, state).dangers()) if self.logic.is_judged(state) else []
+        found = list(self._judged(state)) if self.logic.is_judged(state) else []
         found += self.logic.dangers(before, state)
         thrown = before.reverse ^ state.reverse
         if thrown and (not found or self.plant.acceptances):  # What is found may be accepted, and this not.
-            found += list(Judge(self.logic, before).of_starting(sorted(thrown)))
+            found += list(Judge(self.logic, before, as_lit=True).of_starting(sorted(thrown)))
         rank = _RANK | ({Property.SWITCH_LOCKED: -1} if thrown else {})
         if state.trains_so_far > before.trains_so_far:  # No locking is at fault for a train that has just come in.
             rank[Property.APPROACH_LOCKED] = len(_RANK)
         return sorted(found, key=lambda danger: rank[danger.property])
+
+    def _judged(self, state: State) -> Iterator[Danger]:
+        falls = self.plant.circuits and self.logic.lamps(state) != self.logic.aspects(state)
+        for as_lit in (False, True) if falls else (False,):
+            dangers = Judge(self.logic, state, as_lit=as_lit).dangers()
+            yield from (danger for danger in dangers if not falls or (danger.property in BY_THE_LAMPS) == as_lit)
 
 
 def _logic(plant: Plant) -> Logic:

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 from typing import cast
@@ -80,8 +81,8 @@ class CircuitController(Controller):
                 self._wires[item.name] = self.term(self.circuits.wire[item.name].feed)
 
     def _falling_aspects(self) -> Iterator[tuple[tuple[str, Aspect], Term]]:
-        """A signal that is only falling behind its own train is taken to be at stop for the next one."""
-        shunted = dict.fromkeys(self.track.unseen.values(), FALSE)
+        """A signal that is only falling behind its own train is taken to be at stop for the next train."""
+        shunted = dict.fromkeys([*self.track.unseen.values(), *self.track.lost.values()], FALSE)
         for signal, fall in self._falls.items():
             for aspect, bound in fall.bound.items():
                 yield (signal, aspect), _passed(signal) & substitute([self.term(bound)], shunted)[0]
@@ -102,6 +103,11 @@ class CircuitController(Controller):
 
     def restricting(self, signal: str) -> Term:
         return self._seen(signal, Aspect.RESTRICTING)
+
+    def as_lit(self) -> Controller | None:
+        twin = copy(self)
+        twin._falling = {}
+        return twin if self._falling else None
 
     def _seen(self, signal: str, aspect: Aspect) -> Term:
         return self._aspects.get((signal, aspect), FALSE) & ~self._falling.get((signal, aspect), FALSE)
@@ -185,9 +191,10 @@ class CircuitController(Controller):
                 yield Action(event, ~relays.stands(control, control.rest), relays.put(control, control.rest))
 
     def _fallen(self) -> Iterator[Action]:
-        """Once its train shows, a signal that has gone out, or is no longer bound to, counts again as it is."""
+        """Once its train shows, a signal that has lost its feed, or is no longer bound to, counts again as it is."""
+        feeds = {(control.signal, control.aspect): control.feed for control in self.circuits.signals}
         for signal, aspects in grouped(self._falling).items():
-            falling = any_of(self._aspects[signal, aspect] & self._falling[signal, aspect] for aspect in aspects)
+            falling = any_of(self.term(feeds[signal, aspect]) & self._falling[signal, aspect] for aspect in aspects)
             falling |= self.track.unseen.get(self.plant.layout.signal[signal].into, FALSE)
             yield Action(Event(Circuit.FALLEN, signal), _passed(signal) & ~falling, {_passed(signal): FALSE})
 

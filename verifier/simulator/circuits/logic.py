@@ -32,7 +32,8 @@ _UNPROMPTED = (*MOVES, Circuit.TIE, Circuit.RESET, Circuit.MARK, Circuit.LAPSE, 
 
 
 def _counts_as_clear(room: Room, distant: Distant) -> bool:
-    return distant.name in dict(room.lit) and (distant.home, Aspect.PROCEED) not in room.falling
+    home = distant.home, Aspect.PROCEED
+    return distant.name in dict(room.lit) and not (home in room.lit and home in room.falling)
 
 
 class CircuitLogic(Logic):
@@ -228,6 +229,9 @@ class CircuitLogic(Logic):
 
     def aspects(self, state: State) -> Sequence[tuple[str, Aspect]]:
         return [shown for shown in self.room(state).aspects if shown[0] in self.plant.layout.signal]
+
+    def lamps(self, state: State) -> Sequence[tuple[str, Aspect]]:
+        return [shown for shown in self.room(state).lit if shown[0] in self.plant.layout.signal]
 
     def atom(self, state: State, atom: Atom) -> bool:
         return self.room(state).value(atom)

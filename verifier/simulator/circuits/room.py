@@ -116,10 +116,12 @@ class Room:
 
     @cached_property
     def falling(self) -> list[tuple[str, Aspect]]:
-        """The aspects that a train has just passed, and that are bound to go out."""
-        passed = [(signal, aspect) for signal, aspect in self.lit if signal in self.rack.passed]
-        room = Room(self.network, self.state.but(unseen=frozenset()), self.falls) if self.state.unseen else self
-        return [(signal, aspect) for signal, aspect in passed if room.value(self.falls[signal].bound[aspect])]
+        """The aspects that a train has just passed, and that are fed but bound to go out."""
+        state, passed = self.state, (control for control in self.circuits.signals if control.signal in self.rack.passed)
+        fed = [(control.signal, control.aspect) for control in passed if self.value(control.feed)]
+        shunted = state.but(unseen=frozenset(), lost=frozenset()) if state.unseen or state.lost else None
+        room = Room(self.network, shunted, self.falls) if shunted else self
+        return [(signal, aspect) for signal, aspect in fed if room.value(self.falls[signal].bound[aspect])]
 
     @cached_property
     def aspects(self) -> list[tuple[str, Aspect]]:
