@@ -7,6 +7,7 @@ import pytest
 
 from tests.engine.systems import all_states, end_of, holds, meets, random_relays, random_system, reachable, successors
 from tests.support import ROOT
+from verifier.engine.conjectures import Conjecture, Ways, runaway
 from verifier.engine.fallback import Limit, Reached, decide
 from verifier.engine.gates import gates_of
 from verifier.engine.induction import survivors
@@ -113,6 +114,20 @@ def test_a_conjecture_whose_reason_leads_to_the_inputs_takes_another():
     assert search.prover._closing([train, call, ~lock], user).cube == (~lock, train)
     assert search.prover._closing([train, call], user) is worse
     assert search.ways.grade((train, button, call)) > search.ways.grade((train, call, signal)) == 0
+
+
+def test_the_grade_of_a_runaway_rises_with_what_is_open_for_its_sake():
+    bits = [var(f"bit {number}") for number in range(130)]
+    ways = Ways(System(frozenset(), tuple(Action(bit.name, TRUE, {bit: TRUE}) for bit in bits), ()))
+    top, middle, *leaves = (Conjecture(ways, (bit,)) for bit in bits)
+    goal = Conjecture(ways, ())
+
+    def needed(count):
+        return {goal: goal, top: goal, middle: top} | dict.fromkeys(leaves[:count], middle)
+
+    assert runaway(needed(50)) is None
+    assert [runaway(needed(70)) for _ in range(3)] == [middle, top, None]
+    assert (runaway(needed(128)), middle.grade, top.grade, goal.grade) == (middle, 2, 1, 0)
 
 
 @pytest.mark.parametrize("seed", range(12))

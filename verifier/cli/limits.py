@@ -18,6 +18,4 @@ timeout_option = click.option(
     callback=_a_number,
     help="Time for the whole command. What is still open then is undecided.",
 )
-jobs_option = click.option(
-    "--jobs", metavar="N", type=click.IntRange(min=1), help="Processes to use. Default: one for each core."
-)
+jobs_option = click.option("--jobs", metavar="N", type=click.IntRange(min=1), help="Cores to use. Default: all.")
