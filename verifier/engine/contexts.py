@@ -18,9 +18,9 @@ class Context:
     """
 
     def __init__(self, gate: Term, facts: Iterable[Term], asked: Iterable[Term], ways: Ways) -> None:
-        self.sat, self.parts = Sat(), dict.fromkeys(conjuncts(gate))
+        self.sat, self.parts, self._companions = Sat(), dict.fromkeys(conjuncts(gate)), ways.system.companions
         self.sat.add([gate, *facts])
-        self.sat.prepare([*self.parts, *asked])
+        self.sat.prepare([*self.parts, *asked, *self._companions.values()])
         self._size = len(self.sat)
         self._switches: dict[Conjecture, int] = {}
         self.keepers = {
@@ -57,10 +57,14 @@ class Context:
         return [conjecture for conjecture, switch in zip(assumed, switches, strict=True) if switch in failed]
 
     def explained(self, case: list[Term]) -> list[Term]:
-        """Literals of the model, with those that keep them so. Two of these are often what no run has together."""
+        """Literals of the model, with those that keep them so, and their companions.
+
+        Two of these are often what no run has together.
+        """
         found, last = dict.fromkeys(case), case
         for _ in range(_EXPLANATION_DEPTH):
             causes = self.sat.implicant(part for literal in last for part in self.keepers.get(literal, ()))
             last = [literal for literal in causes if literal not in found]
             found.update(dict.fromkeys(last))
-        return list(found)
+        companions = [self._companions[literal] for literal in found if literal in self._companions]
+        return list(found | dict.fromkeys(filter(self.sat.holds, companions)))

@@ -169,6 +169,7 @@ class Prover:
         """Few of the literals, which no sample has together.
 
         Those that weigh nothing stay. They say that something has not happened yet, and what follows it may be rare.
+        So do companions. With those, the hazards' absence often proves at once what else takes a long chain of reasons.
         """
         weight = self.ways.weight
         rarest_first, lightest_first = sorted(case, key=self.samples.share), sorted(case, key=weight)
@@ -176,7 +177,8 @@ class Prover:
         orders = case, case[::-1], rarest_first, rarest_first[::-1], lightest_first
         bits = self.samples.within_all(free)
         best = min((self.samples.fewest(list(filter(weight, order)), bits) for order in orders), key=self._worth)
-        return cube_of([*best, *free])
+        companions = set(case).intersection(map(self.ways.system.companions.get, best))
+        return cube_of({*best, *free, *companions})
 
     def _worth(self, cube: Sequence[Term]) -> tuple[int, int, float]:
         """The lower the better. Of equally few literals, the commonest: to miss those is less often luck."""

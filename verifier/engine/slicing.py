@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from verifier.engine.gates import conjuncts
 from verifier.symbolic.system import Action, System, Target
-from verifier.symbolic.terms import AND, FALSE, VAR, Term, all_of, nodes, support
+from verifier.symbolic.terms import AND, FALSE, VAR, Term, all_of, nodes, positive, support
 
 
 def with_plain_guards(system: System, targets: Sequence[Target]) -> tuple[System, list[Target]]:
@@ -64,7 +64,8 @@ def cone(system: System, targets: Sequence[Target], hazards: Iterable[Target] = 
     )
     readable = set(reading_only(inside, [hazard.term for hazard in system.endings]))
     endings = tuple(hazard for hazard in system.endings if hazard.term in readable)
-    return System(system.initial & inside, actions, endings, tuple(targets)), kept
+    companions = {literal: other for literal, other in system.companions.items() if positive(other) in inside}
+    return System(system.initial & inside, actions, endings, tuple(targets), companions=companions), kept
 
 
 def _widen(inside: set[Term], terms: list[Term], writers: dict[Term, list[Action]]) -> None:

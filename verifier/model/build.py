@@ -20,7 +20,7 @@ from verifier.plant.layout import Setting, grouped
 from verifier.plant.plant import Plant
 from verifier.plant.properties import BY_THE_LAMPS, Property
 from verifier.symbolic.system import Action, Slice, System, Target
-from verifier.symbolic.terms import FALSE, TRUE
+from verifier.symbolic.terms import FALSE, TRUE, Term
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,7 @@ def build(plant: Plant, *, for_proof: bool = True) -> Model:
         candidates=(*field_lemmas(movements), *controller.lemmas(movements), *guesses) if for_proof else (),
         doubtful=frozenset(guesses),
         areas=areas_of(plant, actions) if for_proof else {},
+        companions=_at_rest(controller.track),
     )
     model = Model(system, controller, tuple(_goals(controller, movements)))
     if not plant.acceptances:
@@ -90,6 +91,12 @@ def _hazards(
     judged += (replace(claim, term=claim.term & controller.settled) for claim in claims)
     judged += (*hazards.of_starting(actions), *controller.hazards(movements))
     return tuple(target for target in judged if target.term is not FALSE)
+
+
+def _at_rest(track: Track) -> dict[Term, Term]:
+    """How a switch lies says more once it has come to rest, since the locking has been judged by then."""
+    settings = (setting for switch in track.layout.switches for setting in Setting.both(switch))
+    return {track.lies(own): ~track.moving[own.switch] for own in settings if track.moving[own.switch] is not FALSE}
 
 
 def _when_judged(target: Target, controller: Controller) -> Target:

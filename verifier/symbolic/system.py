@@ -68,6 +68,8 @@ class System:
     """Those of the candidates that are worth trying first, since they may well fail."""
     areas: Mapping[Hashable, int] = field(default_factory=dict)
     """For labels and subjects, numbers that are close if they bear on the same variables. A hint for dividing work."""
+    companions: Mapping[Term, Term] = field(default_factory=dict)
+    """For a literal, another that comes only once the hazards have been judged with it. A hint for conjectures."""
 
     @cached_property
     def endings(self) -> tuple[Target, ...]:

@@ -25,6 +25,7 @@ def claimed_track_lemmas(movements: Movements, just_judged: Term) -> Iterator[Te
         occupied = track.on_piece[piece.name]
         for way in layout.ways_on[piece.name]:
             yield track.train[way] >> (track.lies(way.needs) | moving)
+            yield from (~ahead.over(way), ~at_speed.over(way))  # No signal leads over many ways, or only a call-on.
         for joint in joints_of(piece):
             yield ahead.at(joint) >> (track.passable(joint) | moving)
             yield (just_judged & ahead.at(joint)) >> ~moving
