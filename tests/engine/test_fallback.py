@@ -1,4 +1,5 @@
 import os
+import random
 import subprocess
 import sys
 from dataclasses import replace
@@ -16,7 +17,7 @@ from verifier.engine.search import Search
 from verifier.engine.slicing import cone, with_plain_guards
 from verifier.engine.walks import Walker
 from verifier.symbolic.system import Action, System, Target
-from verifier.symbolic.terms import FALSE, TRUE, all_of, differ, var
+from verifier.symbolic.terms import FALSE, TRUE, all_of, differ, support, var
 
 
 def check(system, targets, jobs=1):
@@ -114,6 +115,29 @@ def test_a_conjecture_whose_reason_leads_to_the_inputs_takes_another():
     assert search.prover._closing([train, call, ~lock], user).cube == (~lock, train)
     assert search.prover._closing([train, call], user) is worse
     assert search.ways.grade((train, button, call)) > search.ways.grade((train, call, signal)) == 0
+
+
+@pytest.mark.parametrize("hinted", [True, False])
+def test_a_companion_lets_the_absence_of_a_hazard_prove_what_else_takes_the_locks(hinted):
+    train, lock, thrown, moving, astray = map(var, ("train", "lock", "thrown", "moving", "astray"))
+    actions = (
+        Action("lock", ~thrown, {lock: TRUE}),
+        Action("train", lock & ~thrown, {train: TRUE}),
+        Action("throw", ~lock & ~thrown, {thrown: TRUE, moving: TRUE}),
+        Action("arrive", moving, {moving: FALSE}),
+        Action("run on", all_of([train, thrown, ~moving]), {astray: TRUE}),
+    )
+    system = System(frozenset(), actions, (Target("unlocked", train & moving),), (Target("astray", astray),))
+    (outcome,) = check(replace(system, companions={thrown: ~moving} if hinted else {}), system.goals)
+    assert (lock in support(outcome.invariant)) != hinted
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_no_companion_changes_an_answer(seed, monkeypatch):
+    without_runs(monkeypatch)
+    system, rng = random_relays(seed), random.Random(seed)
+    literals = [literal for variable in system.variables for literal in (variable, ~variable)]
+    check(replace(system, companions={literal: rng.choice(literals) for literal in literals}), system.goals)
 
 
 def test_the_grade_of_a_runaway_rises_with_what_is_open_for_its_sake():
