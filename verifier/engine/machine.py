@@ -13,7 +13,7 @@ from typing import NamedTuple
 from verifier.engine.gates import gates_of, split
 from verifier.engine.kernels import Numbers, filled, inlined, numbers, rows
 from verifier.symbolic.system import System, Target
-from verifier.symbolic.terms import TRUE, VAR, Term, all_of, any_of, evaluate, nodes
+from verifier.symbolic.terms import TRUE, VAR, Term, all_of, any_of, evaluate, nodes, support
 
 VARIABLES, DEAD, CHANGED, RISEN, CLOCK, WORK = range(6)
 """What `Net.n` holds: the number of variables, the literal for any hazard, two lengths, and two counts."""
@@ -148,6 +148,8 @@ class Machine:
     def __init__(self, system: System) -> None:
         self.system, self.gates = system, gates_of(system)
         self.guards = [split(action.guard, self.gates) for action in system.actions]
+        self.reads = [support([rest]) for _, rest in self.guards]
+        """By action, the variables that its guard reads, but for its gate."""
         self.dead = self._any(system.endings)
         groups: dict[str, tuple[list[Target], list[Target]]] = {}
         for goal in system.goals:

@@ -2,15 +2,19 @@
 
 It prefers the external actions that have had least time, and leaves some alone, or nothing that is rare would last.
 Each run has its own habit for the order of internal actions, since a race comes out only under some.
+An internal action that no other waits for only observes, and is put off until the others have gone on for a while.
 """
 
+from collections import Counter
+from itertools import chain
 from typing import NamedTuple
 
 from verifier.engine.backtrace import Trails, backtrace
 from verifier.engine.chance import draw, lot
-from verifier.engine.kernels import Numbers, Stretch, filled, inlined, kernel
-from verifier.engine.machine import CLOCK, DEAD, EXTERNAL, INTERNAL, WORK, Net, first
+from verifier.engine.kernels import Numbers, Stretch, filled, inlined, kernel, numbers
+from verifier.engine.machine import CLOCK, DEAD, EXTERNAL, INTERNAL, WORK, Machine, Net, first
 from verifier.engine.store import AT, MOST_STEPS, NEWS_OF_A_CUBE, Store, go_to, has_room, keep, step
+from verifier.symbolic.terms import support
 
 _TIME_OF_A_MOVE = 25
 """Beside one for each internal step that it brings."""
@@ -24,6 +28,8 @@ _LATEST_FIRST, _OLDEST_FIRST, _BY_RANK = range(3)
 
 
 class Habits(NamedTuple):
+    observes: Numbers
+    """By action, whether no other guard reads what it writes."""
     seed: Numbers
     time: Numbers
     weight: Numbers
@@ -34,15 +40,20 @@ class Habits(NamedTuple):
     choices: Numbers
 
 
-def habits_for(net: Net) -> Habits:
-    actions = len(net.guard)
+def habits_for(machine: Machine) -> Habits:
+    net, actions = machine.net, len(machine.reads)
+    readers = Counter(chain(support(machine.gates), *machine.reads))
+    observes = numbers(
+        all(readers[variable] == (variable in reads) for variable in action.updates)
+        for action, reads in zip(machine.system.actions, map(set, machine.reads), strict=True)
+    )
     time, weight = filled(actions, _TIME_OF_A_MOVE, "q"), filled(actions, _WHOLE // _TIME_OF_A_MOVE, "q")
     barred, totals = filled(actions, -1, "q"), filled(actions, kind="q")
-    return Habits(filled(1, 1, "q"), time, weight, barred, filled(len(net.changed)), totals, filled(actions))
+    return Habits(observes, filled(1, 1, "q"), time, weight, barred, filled(len(net.changed)), totals, filled(actions))
 
 
 @inlined
-def _internal(net: Net, habits: Habits, stamp: int, order: int, haste: int, salt: int) -> int:
+def _internal(net: Net, habits: Habits, stamp: int, order: int, haste: int, salt: int, is_late: bool) -> int:
     """In the run's order, or else by chance. A few actions are slow throughout, and a barred one comes last."""
     best, least = -1, 0
     order = order if draw(habits.seed, 256) < haste else -1
@@ -57,6 +68,8 @@ def _internal(net: Net, habits: Habits, stamp: int, order: int, haste: int, salt
             elif order != _BY_RANK:
                 key = draw(habits.seed, 256)
             key += (habits.barred[action] == stamp) * _WHOLE
+            if habits.observes[action]:
+                key += -_WHOLE if is_late else 2 * _WHOLE
             if best < 0 or key < least:
                 best, least = action, key
     return best
@@ -113,7 +126,7 @@ def _roam(net: Net, store: Store, trails: Trails, habits: Habits, start: int, mo
     net.n[CLOCK] += 1
     stamp, salt, order, haste = net.n[CLOCK], draw(seed, 1 << 30) | 1, draw(seed, 3), draw(seed, 400)
     held, laziness = _hold(net, trails, habits, cube, stamp), 0 if is_hunt else 80 * draw(seed, 3)
-    action, cause, waited, left = -1, -1, 0, moves
+    action, cause, waited, left, patience = -1, -1, 0, moves, draw(seed, _STEPS_TO_SETTLE // 2 >> draw(seed, 7))
     for _ in range(MOST_STEPS if has_room(store) else 0):
         if action >= 0:
             step(net, store, action)
@@ -122,7 +135,7 @@ def _roam(net: Net, store: Store, trails: Trails, habits: Habits, start: int, mo
             return 1
         if net.holds[net.n[DEAD]] or waited > _STEPS_TO_SETTLE:
             return 0
-        action, waited = _internal(net, habits, stamp, order, haste, salt), waited + 1
+        action, waited = _internal(net, habits, stamp, order, haste, salt, waited >= patience), waited + 1
         if action >= 0 and (first(net, EXTERNAL) < 0 or draw(seed, 10)):
             continue
         if cause >= 0:

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from verifier.engine.kernels import Numbers, filled, inlined, kernel, numbers, rows
 from verifier.engine.machine import CHANGED, EXTERNAL, RISEN, WORK, Machine, Net, put, take
-from verifier.symbolic.terms import support
 
 COUNT, AT, LOGGED, DEPTH, HITS, MOST, KEEPS_ALL = range(7)
 """What `Store.n` holds. The present state is reached from sample `AT` by the steps of the log that no sample has."""
@@ -105,7 +104,7 @@ def _neighbours(machine: Machine) -> list[list[int]]:
     """For each literal of a variable, those of the nearest others, going by what guards read and actions write."""
     actions, literal = machine.system.actions, machine.literal
     writers = Counter(variable for action in actions for variable in action.updates)
-    reads = [[literal[v] for v in support([rest]) if writers[v] <= _BUSY] for _, rest in machine.guards]
+    reads = [[literal[v] for v in own if writers[v] <= _BUSY] for own in machine.reads]
     links: dict[int, dict[int, None]] = {read: {} for own in reads for read in own}
     for action, own in zip(actions, reads, strict=True):
         for written in filter(links.__contains__, map(literal.__getitem__, action.updates)):

@@ -32,7 +32,7 @@ class Errand(NamedTuple):
 class Walker:
     def __init__(self, samples: Samples, ways: Ways) -> None:
         self.samples, self.machine = samples, samples.machine
-        self._trails, self._habits = trails_of(self.machine, ways), habits_for(self.machine.net)
+        self._trails, self._habits = trails_of(self.machine, ways), habits_for(self.machine)
         self._random = random.Random(0)
         self._promising: list[tuple[float, int]] = []
         self._queued = 0
