@@ -32,7 +32,7 @@ def _nothing(*_: object) -> Iterator[object]:
 
 DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {
     "shared-claims": (TABLES, {"induction._FEW_CORES": 0}),
-    "sieve": (RELAYS, {"sifting.Sieve.survivors": lambda _: []}),
+    "sieve": (RELAYS, {"sifting.Sieve.sift": lambda _: False, "sifting.Sieve.survivors": lambda _: []}),
     "explanations": (RELAYS, {"contexts._EXPLANATION_DEPTH": 0}),
     "walks": (RELAYS, {"search.Search._explore": _nothing, "search.Search._walks": _nothing}),
     "wandering": (RELAYS, {"walks.Walker.wander": _nothing}),

@@ -23,11 +23,11 @@ class Context:
         self.sat.prepare([*self.parts, *asked, *self._companions.values()])
         self._size = len(self.sat)
         self._switches: dict[Conjecture, int] = {}
-        self.keepers = {
-            ~literal: [idle for action in gainers if (idle := ~ways.guards[action][1]) in self.parts]
-            for literal, gainers in ways.gainers.items()
-        }
+        self.keepers: dict[Term, list[Term]] = {}
         """For each literal, the parts of the gate which say that no action is due to undo it."""
+        for action, (_, guard) in zip(ways.system.actions, ways.guards, strict=True):
+            for literal in action.losses if ~guard in self.parts else ():
+                self.keepers.setdefault(literal, []).append(~guard)
         self.readers: dict[Term, list[tuple[Term, list[Term]]]] = {}
         """For each variable, the parts of the gate that read it, with all that they read."""
         for part in self.parts:

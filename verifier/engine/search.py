@@ -7,6 +7,7 @@ import heapq
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from itertools import filterfalse
 from typing import NamedTuple
 
@@ -24,7 +25,8 @@ from verifier.symbolic.terms import Term
 _TURN_PER_VARIABLE = 100
 """The effort that the prover gets in a turn."""
 _WALKS, _HUNTS = 0.1, 1.0
-"""What the others get beside it."""
+"""What the others get beside it. Where there is nothing to hunt, compiled walks get both."""
+_WALKS_IN_SIFTING = 0.5
 _FIRST_TURNS = 4
 """Walks have so many turns before the first conjecture is made."""
 _PATIENCE, _PATIENCE_PER_VARIABLE = 1_500_000, 2000
@@ -82,12 +84,13 @@ class Search:
             self._hasten()
             yield list(self._reached())
         if self.open:
-            self._sift()
-            yield list(self._dismissed())
+            yield from self._sift()
         while self.open:
             group, before = min(self.open, key=self._spent.__getitem__), self.effort
             needed = self._needed([group])
-            with self.walker.away([*self._hunts(needed), *self._walks()], has_a_core=self.jobs > 1):
+            hunts = list(self._hunts(needed))
+            spare = 0 if hunts or not self.machine.is_compiled else _HUNTS
+            with self.walker.away([*hunts, *self._walks((_WALKS + spare) * self._turn)], has_a_core=self.jobs > 1):
                 self._advance(needed)
                 proved = list(self._proved())
             self._hasten()
@@ -117,8 +120,8 @@ class Search:
             self.machine.is_compiled = True
             self._explore(_TURNS_ONCE_COMPILED * self._turn)
 
-    def _walks(self) -> list[Errand]:
-        return [self.walker.next_walk() for _ in range(self.walker.errands_in(_WALKS * self._turn))]
+    def _walks(self, effort: float) -> list[Errand]:
+        return [self.walker.next_walk() for _ in range(self.walker.errands_in(effort) if effort else 0)]
 
     def _hunts(self, needed: dict[Conjecture, Conjecture]) -> Iterator[Errand]:
         """To refute conjectures: first those with a lead, then those next to a goal or with many behind them."""
@@ -163,17 +166,26 @@ class Search:
 
     # Looking for invariants
 
-    def _sift(self) -> None:
-        """A hint that fails only for want of others stands as a conjecture."""
-        unbroken = self.samples.within_each(self._hints)
-        likely = [hint for hint in self._hints if not unbroken[~hint]]
-        sieve = Sieve(self.ways, self.prover.lemmas, likely)
-        self.prover.learn(proved := sieve.survivors())
-        likely = list(filterfalse(set(proved).__contains__, likely))
-        self._work += sieve.effort
-        for cube in dict.fromkeys(cube_of(conjuncts(~hint)) for hint in likely):
-            if cube:
+    def _sift(self) -> Iterator[list[Decision]]:
+        """A hint that fails only for want of others stands as a conjecture. Compiled walks go on meanwhile."""
+        sieve, goes_on, spent = Sieve(self.ways, self.prover.lemmas, self._unbroken(self._hints)), True, 0
+        while goes_on and self.open:
+            walks, before = self._walks(_WALKS_IN_SIFTING * spent * self.machine.is_compiled), sieve.effort
+            with self.walker.away(walks, has_a_core=self.jobs > 1) if walks else nullcontext():
+                goes_on = sieve.sift()
+            spent = sieve.effort - before
+            self._work += spent
+            yield list(self._reached())
+        if self.open:
+            self.prover.learn(proved := sieve.survivors())
+            likely = self._unbroken(list(filterfalse(set(proved).__contains__, self._hints)))
+            for cube in filter(None, dict.fromkeys(cube_of(conjuncts(~hint)) for hint in likely)):
                 self.prover.conjecture(cube)
+            yield list(self._dismissed())
+
+    def _unbroken(self, hints: Sequence[Term]) -> list[Term]:
+        within = self.samples.within_each(hints)
+        return [hint for hint in hints if not within[~hint]]
 
     def _dismissed(self) -> Iterator[Decision]:
         for goal in (goal for goal in self.goals if goal.open):

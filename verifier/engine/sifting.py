@@ -16,30 +16,27 @@ class Sieve:
     def __init__(self, ways: Ways, lemmas: Sequence[Term], candidates: Sequence[Term]) -> None:
         """The lemmas are known invariants, and the candidates hold at the start."""
         self.ways, self.lemmas, self.effort = ways, lemmas, 0
-        self._claims = Claims(candidates)
+        self._claims, self._near = Claims(candidates), list[int]()
         self._denials = [
             [(~any_of(claim), owners) for claim, owners in self._claims.of(action, None)]
             for action in ways.system.actions
         ]
 
-    def survivors(self) -> list[Term]:
-        """Each pass assumes what was alive when it began, so only one that drops nothing shows that to be inductive.
+    def sift(self) -> bool:
+        """Makes a pass, and says whether another is needed.
 
+        Each assumes what was alive when it began, so only one that drops nothing shows that to be inductive.
         A candidate's fall brings down its neighbours, so the actions that write what it reads are asked again first.
         """
-        alive, terms, actions = self._claims.alive, self._claims.terms, self.ways.system.actions
-        asked: Sequence[int] = (everything := range(len(actions)))
-        while alive:
-            before = set(alive)
-            self._pass(asked)
-            if dropped := before - alive:
-                read = support(terms[number] for number in dropped)
-                asked = sorted({n for v in read for x in (v, ~v) for n in self.ways.gainers.get(x, ())})
-            elif asked is everything:
-                break
-            else:
-                asked = everything
-        return [terms[number] for number in sorted(alive)]
+        alive, before, asked = self._claims.alive, set(self._claims.alive), self._near
+        self._pass(asked or range(len(self.ways.system.actions)))
+        read = support(self._claims.terms[number] for number in before - alive)
+        self._near = sorted({n for v in read for x in (v, ~v) for n in self.ways.gainers.get(x, ())})
+        return bool(alive and (asked or alive != before))
+
+    def survivors(self) -> list[Term]:
+        """They are inductive only once no pass is needed."""
+        return [self._claims.terms[number] for number in sorted(self._claims.alive)]
 
     def _pass(self, actions: Sequence[int]) -> None:
         alive, solvers = self._claims.alive, dict[tuple[Term, bool], Sat]()

@@ -123,7 +123,7 @@ def nodes(roots: Iterable[Term], skip: Iterable[Term] | Mapping[Term, object] = 
     """The variables and conjunctions under the roots, operands first. The walk stops at `skip`."""
     stop = skip if isinstance(skip, dict | set | frozenset) else set(skip)
     found: dict[Term, None] = {}
-    stack = [(root.negation if root.op is NOT else root, False) for root in roots]
+    stack = [(root.negation if root.op is NOT else root, False) for root in dict.fromkeys(roots)]
     stack.reverse()
     while stack:
         term, expanded = stack.pop()

@@ -74,7 +74,9 @@ class Pool:
         for _ in range(self._size // _EFFORT_PER_WALK if leads else 0):
             if samples.has_hits or len(samples) > self._size // 3:
                 break
-            self._follow(walker, numbers, self._samples.shallow(rng.choice(leads), 3, rng))
+            lead = rng.choice(leads)
+            earliest = (lead & -lead).bit_length() - 1  # The copy may be unable to follow the runs to any later.
+            self._follow(walker, numbers, self._samples.shallow(lead, 3, rng) if rng.randrange(4) else earliest)
             start = samples.at
             for _ in range(_WALKS):
                 walker.walk(start, _MOVES)
