@@ -151,8 +151,23 @@ def slow_to_see(rng):
     text = text.replace("section AT track west a", "section WT track west w\nsection AT track w a")
     section, read = rng.choice(["B2", "ST"]), rng.choice(["P", "(P or H)", "Q:N", "not Q:R"])
     lines = [text.replace(f"clear {section}", read), f"{rng.choice(kinds).format('P')} = clear {section}"]
-    lines += ["polar Q: N = P, R = not P", "distant D at w into AT for 2", "signal D proceed = proceed 2"]
+    lines += ["polar Q: N = P, R = not P", "distant D at w into AT for 2"]
+    lines += [
+        f"signal D proceed = {rng.choice(['proceed 2', 'DR'])}",
+        f"{rng.choice(kinds).format('DR')} = H and clear AT",
+    ]
     return "\n".join([*lines, rng.choice(FAULTS)])
+
+
+def rising_and_falling(rng):
+    """Two aspects over slow relays, a timer and the track, and a switch that its lever feeds, with any two faults."""
+    contacts = ["clear 1T", "occupied 1T", "Y", "Y", "TP", "2:R", "1:N"]
+    lines = [JUNCTION.partition("relay")[0], "timer TP 5 s = clear 1T", "call-on 2 into 1T BT CT"]
+    lines += [f"relay Y slow release {rng.choice(['', '2 s'])} = {expression(rng, contacts, 1)}"]
+    lines += [f"signal 2 {aspect} = Y and {expression(rng, contacts, 1)}" for aspect in ("proceed", "restricting")]
+    lines += [f"relay LS = {expression(rng, contacts, 1)}", "switch 1 normal = LS and 1:N"]
+    lines += [f"switch 1 reverse = 1:R and {expression(rng, ['LS', '2:N', 'TP'], 1)}"]
+    return "\n".join([*lines, *rng.sample([*FAULTS, "late shunt 3 s", "loss of shunt 5 s"], 2)])
 
 
 def random_plant(make, seed, write):
@@ -193,7 +208,9 @@ def walk_in_step(plant, rng, steps):
             bits, state = runner.start, simulator.start
 
 
-@pytest.mark.parametrize("make", [bare_circuits, edited_plant, rivals_in_time, plant_in_time, slow_to_see])
+@pytest.mark.parametrize(
+    "make", [bare_circuits, edited_plant, rivals_in_time, plant_in_time, slow_to_see, rising_and_falling]
+)
 @pytest.mark.parametrize("seed", range(60))
 def test_the_model_and_the_simulator_move_in_step(make, seed, write):
     walk_in_step(random_plant(make, seed, write), random.Random(seed), 150)

@@ -31,7 +31,7 @@ def test_a_trace_names_each_contact_and_leaves_out_idle_relays(check):
     notes = {step.event: step.note for step in result.trace}
     assert notes["2HS picks"] == "contact 2:R closes"
     assert notes["2AS drops; signal 2 clears"] == "back contact of 2HS opens"
-    assert notes["switch 1 starts to move reverse"] == "contact 1:R closes"
+    assert notes["switch 1 starts to move reverse; signal 2 goes to stop"] == "contact 1:R closes"
     assert not any(name in step for name in ("idle", "1LS", "1TP") for step in notes)
     assert line_of(text, result) == "switch 1 reverse = 1:R"
     assert result.fix.startswith("add front contact 1LS to the reverse control of switch 1, in series")
@@ -247,6 +247,66 @@ def test_a_fault_while_a_signal_falls_does_not_clear_it(check, fault):
     )
 
 
+ONE_BLOCK = """
+stopping time 60 s
+section AT track west a
+section BT track a east
+entry west
+exit east
+signal 2 at a into BT
+"""
+
+
+@pytest.mark.parametrize(
+    "feed", ["clear BT and (H or TP)", "TP or (H and clear BT)", "clear BT"], ids=["stick", "branch", "bare"]
+)
+def test_a_signal_is_not_bound_to_fall_while_a_lost_shunt_can_feed_it(check, feed):
+    lines = ["timer TP 5 s = clear BT", "signal 2 proceed = H", "relay H slow release 2 s = "]
+    text = ONE_BLOCK + "\n".join(["loss of shunt 5 s", *lines])
+    assert violated(check(text + feed)) == {Property.SIGNAL_PROVES_ROUTE}
+    assert check(text + "TP").verdict is Verdict.PROVED
+    assert check(edited(text, "loss of shunt 5 s", "") + feed).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize("fault", ["", "late shunt 3 s"])
+@pytest.mark.parametrize(
+    "controls",
+    [
+        "signal 2 proceed = Y and (2:R{})\nrelay Y slow release 30 s = clear BT",
+        "signal 2 proceed = Y and (2:R{})\nsignal 2 restricting = 2:L and Y and clear BT\n"
+        "relay Y slow release 30 s = clear BT and not 2:N",
+    ],
+    ids=["from stop", "from restricting"],
+)
+def test_a_signal_that_rises_behind_a_train_is_not_falling(check, controls, fault):
+    text = f"{ONE_BLOCK}lever 2 positions L N R\n{fault}\n{controls}"
+    found = violation(check(text.format(" or occupied BT")), Property.SIGNAL_PROVES_ROUTE)
+    assert found.message == "2 shows proceed while BT is occupied"
+    last = found.trace[-1]
+    assert last.changes["signal 2"] == "proceed"
+    assert last.event.startswith(("train 1 passes 2", "BT shows occupied"))
+
+
+@pytest.mark.parametrize("feed", ["2:R and clear BT", "2:R and clear BT and (H or not OS)"])
+def test_a_signal_may_clear_behind_a_train_that_has_yet_to_show(check, feed):
+    lines = ["lever 2 positions N R", "late shunt 3 s", f"relay H = {feed}", "relay OS = H and clear BT"]
+    assert check(ONE_BLOCK + "\n".join([*lines, "signal 2 proceed = H"])).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fix"),
+    [
+        ("1LS = 1TP and 2AS", "1LS = 1TP and (2AS or 2HS)", "take front contact 2HS out of relay 1LS"),
+        ("reverse = 1LS and", "reverse = (1LS or proceed 2) and", "take contact proceed 2 out of the reverse control"),
+    ],
+)
+def test_a_lever_starts_an_unlocked_switch_before_the_relays_can_lock_it(check, old, new, fix):
+    found = violation(check(edited(JUNCTION, old, new), repairs=1), Property.SWITCH_LOCKED)
+    assert found.message == "switch 1 starts while 2 shows proceed over it"
+    assert any("signal 2 clears" in step.event for step in found.trace)
+    assert fix in found.fix
+
+
 SLOW_TO_FALL = """
 stopping time 60 s
 section AT track west a
@@ -302,3 +362,25 @@ def test_a_distant_may_fall_with_its_home_signal_but_not_later(check, slow):
     assert check(REPEATED + slow).verdict is Verdict.PROVED
     stuck = edited(REPEATED, "= proceed 2", "= DR\nrelay DR = proceed 2 or (DR and occupied BT)")
     assert Property.ASPECT_SEQUENCE in violated(check(stuck + slow))
+
+
+@pytest.mark.parametrize("slow", ["relay DR slow release 1 s", "device DR"])
+def test_a_distant_may_be_slow_to_fall_behind_its_own_train(check, slow):
+    text = edited(REPEATED, "= proceed 2", f"= DR\n{slow} = H and clear AT\nrelay H = clear BT")
+    report = check(text)
+    assert report.verdict is Verdict.PROVED
+    assert any("D is only falling behind its own train" in line for line in report.assumptions)
+    assert Property.ASPECT_SEQUENCE in violated(check(edited(text, " and clear AT", "")))
+
+
+def test_a_distant_that_lags_behind_its_home_signal_can_be_accepted(check):
+    lines = ["lever 2 positions N R", "relay H = 2:R and clear BT", "relay DR slow release 1 s = H and clear AT"]
+    text = edited(REPEATED, "= proceed 2", "= DR") + "\n".join([*lines, ""])
+    line = violation(check(text), Property.ASPECT_SEQUENCE).accept
+    assert line == 'accept aspect-sequence at D because "..."'
+    assert check(text + line).verdict is Verdict.PROVED
+
+
+def test_a_trace_gives_a_falling_signal_as_it_shows(check):
+    found = violation(check(SLOW_TO_FALL), Property.SWITCH_LOCKED)
+    assert not any("signal 2 goes to stop" in step.event for step in found.trace)

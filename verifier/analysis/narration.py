@@ -56,7 +56,7 @@ def scene(logic: Logic, state: State) -> Scene:
         train_numbers=tuple(train.number for train in state.in_order),
         held=tuple(dict.fromkeys([*logic.held_ways(state), *given])),
         switches=switches,
-        signals={signal: aspect.value for signal, aspect in logic.aspects(state)},
+        signals={signal: aspect.value for signal, aspect in logic.lamps(state)},
         controls=dict(logic.controls(state)),
     )
 

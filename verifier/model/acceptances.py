@@ -26,7 +26,7 @@ from verifier.symbolic.system import Action, System, Target
 from verifier.symbolic.terms import FALSE, TRUE, Term, all_of, any_of, substitute, support
 
 _MUTED, _MUTED_OVERRUN = "muted", "muted overrun of"
-_BY_TAG_ALONE = (Property.OVERLAP_PROTECTED, Property.TABLE_ENFORCED)
+_BY_TAG_ALONE = (Property.OVERLAP_PROTECTED, Property.TABLE_ENFORCED, Property.ASPECT_SEQUENCE)
 """To mute a signal would also excuse the overlaps of others, into which it leads."""
 
 

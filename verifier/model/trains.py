@@ -136,7 +136,8 @@ class Trains:
     def lose_shunt(self, section: str) -> Iterator[Action]:
         """Where a loss of shunt is declared, an occupied section may show clear for that long, again and again."""
         lost = self.track.lost[section]
-        yield Action(Event(Field.LOSE_SHUNT, section), self.track.occupied[section] & ~lost, {lost: TRUE})
+        shows = all_of([self.track.occupied[section], ~lost, ~self.track.unseen.get(section, FALSE)])
+        yield Action(Event(Field.LOSE_SHUNT, section), shows, {lost: TRUE})
         yield Action(Event(Field.REGAIN_SHUNT, section), lost, {lost: FALSE})
 
     # What goes with those

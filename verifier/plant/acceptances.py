@@ -62,5 +62,6 @@ SITES = {
     Property.LEVER_USABLE: (_LEVER,),
     Property.CIRCUITS_SETTLE: (_RELAY,),
     Property.TABLE_ENFORCED: (_ROUTE, _SIGNAL),
+    Property.ASPECT_SEQUENCE: (_SIGNAL,),
 }
 """Where each property can be accepted, in the order in which a report offers them. A claim is the user's to change."""

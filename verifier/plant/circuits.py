@@ -15,6 +15,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from itertools import pairwise
 
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
 from verifier.plant.events import Field
@@ -113,6 +114,11 @@ class Control:
     rest: str
     place: Place = field(compare=False)
     seconds: float = 0
+
+    @property
+    def strokes(self) -> list[tuple[str, str]]:
+        """Each position, with each that it can be moved to."""
+        return [stroke for pair in pairwise(self.positions) for stroke in (pair, pair[::-1])]
 
 
 @dataclass(frozen=True)

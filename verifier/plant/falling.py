@@ -11,7 +11,6 @@ from verifier.plant.circuits import ALWAYS, NEVER, Pace
 from verifier.plant.claims import And, Atom, Expression, Fact, Not, Or
 from verifier.plant.events import Event, Field
 from verifier.plant.layout import Layout
-from verifier.plant.moments import signals_passed
 from verifier.plant.network import Family, Item, Network
 from verifier.plant.plant import Plant
 from verifier.plant.table import Aspect
@@ -25,39 +24,68 @@ class Fall(NamedTuple):
 
     bound: Mapping[Aspect, Expression]
     delays: tuple[str, ...]
-    behind_its_train: bool
+    passing: Event | None
+    """The step in which a train passes it, if it is slow to see that."""
+    into: str
     for_one_standing: frozenset[str]
     """The sections in which it is slow to see a train that is put there at the start."""
+    may_rise: frozenset[Aspect]
+    """The aspects that such a train may help to feed. They count as falling only if it found them fed."""
+
+    def follows(self, layout: Layout, event: Event) -> bool:
+        """The event brings a train that it is slow to see."""
+        stands_there = event.kind is Field.STAND and layout.piece[event.detail].section in self.for_one_standing
+        return stands_there or event == self.passing
 
 
 def falls(plant: Plant, network: Network) -> dict[str, Fall]:
-    """The signals that a slow relay or a late shunt may hold clear over a train."""
-    circuits, found, standing = network.circuits, {}, {way.section for way in plant.standing_ways}
+    """The signals that a slow relay or a late shunt may hold clear over a train.
+
+    A distant falls with its home signal, so only the slow relays that are its own count for it.
+    """
+    circuits, layout, found = network.circuits, plant.layout, {}
     slow = {Item.part(r.name) for r in circuits.relays if r.drop is not Pace.QUICK or r.pick is Pace.SLOW}
-    for signal, joint in plant.layout.joint_of.items() if slow or circuits.late_shunt else ():
+    posts = {s: (Event(Field.ADVANCE, *joint), layout.signal[s].into, "") for s, joint in layout.joint_of.items()}
+    posts |= {distant.name: (distant.passing(layout), distant.into, distant.home) for distant in plant.wired_distants}
+    for signal, (passing, into, home) in posts.items() if slow or circuits.late_shunt else ():
         feeds = {c.aspect: c.feed for c in circuits.signals if c.signal == signal and c.feed != NEVER}
-        behind = bool(circuits.late_shunt) or not _cuts(
-            network, plant.layout.piece[joint.piece].section, feeds.values()
-        )
-        read = _read_through(network, signal, slow) & standing
+        read = _read_through(network, signal, slow - _read(network, home) if home else slow)
+        behind = not _cuts(network, into, feeds.values())
+        behind = behind and into in read if home else behind or bool(circuits.late_shunt)
+        read &= {way.section for way in plant.standing_ways}
         late = frozenset(section for section in read if not _cuts(network, section, feeds.values()))
         if behind or late:
             in_time = _Foresight(network, lambda atom, value: atom if value else Not(atom), waits=True)
             bound = {aspect: in_time.must(feed, False) for aspect, feed in feeds.items()}
             if bound and (in_time.delays or circuits.late_shunt):
-                found[signal] = Fall(bound, tuple(in_time.delays), behind, late)
+                rising = frozenset(a for a in feeds if _feeding_trains(network, feeds[a]) & {into, *late})
+                found[signal] = Fall(bound, tuple(in_time.delays), passing if behind else None, into, late, rising)
     return found
 
 
-def passed(falls: Mapping[str, Fall], layout: Layout, event: Event) -> list[str]:
-    """Those that the event leaves behind their train."""
-    return [signal for signal in signals_passed(layout, event) if signal in falls and falls[signal].behind_its_train]
+def _feeding_trains(network: Network, feed: Expression) -> set[str]:
+    """The sections in which a train may help to close the feed, through any number of relays."""
+    sections, seen, queue = set[str](), set[tuple[Item, bool]](), [(feed, True)]
+    for expression, value in queue:
+        if isinstance(expression, Not):
+            queue.append((expression.operand, not value))
+        elif not isinstance(expression, Atom):
+            queue += ((operand, value) for operand in expression.operands)
+        elif (item := Item.of(expression)).family is Family.SECTION:
+            sections |= {item.name} if value == (expression.fact is Fact.OCCUPIED) else set()
+        elif item.family is not Family.SWITCH:
+            is_plain = expression.fact is not Fact.POSITION and item.name not in network.circuits.polar
+            fresh = {(item, own) for own in ([value] if is_plain else [True, False])} - seen
+            seen |= fresh
+            queue += ((network.feed(item), own) for _, own in fresh)
+    return sections
 
 
-def stood_beyond(falls: Mapping[str, Fall], layout: Layout, event: Event) -> list[str]:
-    """Those that are slow to see the train that the event puts in its place."""
-    section = layout.piece[event.detail].section if event.kind is Field.STAND else None
-    return [signal for signal, fall in falls.items() if section in fall.for_one_standing]
+def _read(network: Network, signal: str) -> set[Item]:
+    read = {Item(Family.SIGNAL, signal)}
+    for _ in range(DEPTH + 1):
+        read |= {behind for item in read for behind in network.reads(item)}
+    return read
 
 
 def _read_through(network: Network, signal: str, relays: set[Item]) -> set[str]:
@@ -124,7 +152,7 @@ class _Foresight:
         if atom.fact is Fact.POSITION:
             return self._poled(atom, value, depth - 1)
         if (item, value, depth) not in self._found:
-            self._found[item, value, depth] = self._follows(item, value, depth - 1)
+            self._found[item, value, depth] = self._follows(atom, value, depth - 1)
         return self._found[item, value, depth]
 
     def _poled(self, atom: Atom, value: bool, depth: int) -> Expression:
@@ -138,8 +166,9 @@ class _Foresight:
             self._thrown[key] = self.must(And((first, Not(second)) if to_first else (second, Not(first))), True, depth)
         return self._thrown[key]
 
-    def _follows(self, item: Item, value: bool, depth: int) -> Expression:
-        """A timer that has yet to pick is not waited for."""
+    def _follows(self, atom: Atom, value: bool, depth: int) -> Expression:
+        """A timer that has yet to pick is not waited for, and counts as down even while a lost shunt feeds it."""
+        item = Item.of(atom)
         relay = self.circuits.relay.get(item.name) if item.family is Family.PART else None
         pace = (relay.pick if value else relay.drop) if relay else Pace.QUICK
         is_polar = item.family is Family.PART and item.name in self.circuits.polar
@@ -148,4 +177,5 @@ class _Foresight:
         found = self.must(self.network.feed(item), value, depth) if self.network.is_traced(item) else NEVER
         if pace is not Pace.QUICK and found != NEVER:
             self.delays[item.name] = None
-        return found
+        is_timer = relay and relay.pick is Pace.TIMED and self.waits
+        return Or((found, Not(atom))) if is_timer and found not in (NEVER, ALWAYS) else found

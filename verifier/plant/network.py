@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from verifier.plant.circuits import DOWN, Circuits, Drawing, Pace
+from verifier.plant.circuits import DOWN, Circuits, Control, Drawing, Pace, SwitchControl
 from verifier.plant.claims import And, AtLeast, Atom, Expression, Fact, Not, Or, atoms
 from verifier.plant.layout import grouped
 from verifier.plant.wiring import Current, Mesh, parts, together, wired
@@ -116,6 +116,11 @@ class Network:
     def contacts(self, item: Item) -> list[Item]:
         """What it reads, with what is behind each wire and signal."""
         return self._behind(self.reads(item), self.is_instant)
+
+    def controls_of(self, machine: SwitchControl) -> list[Control]:
+        """Those with a contact in its feed, and no relay between."""
+        read = self._behind(list(map(Item.of, atoms(machine.feed))), self.is_instant)
+        return [control for control in self.circuits.controls if Item.part(control.name) in read]
 
     @cached_property
     def mutual(self) -> Sequence[tuple[str, str]]:

@@ -15,6 +15,8 @@ _OF_A_SPECIFICATION = (Property.ROUTE_USABLE, Property.TABLE_ENFORCED)
 def names_of(plant: Plant, property: Property, kind: SiteKind) -> Collection[str]:
     layout, circuits = plant.layout, plant.circuits
     match kind:
+        case SiteKind.SIGNAL if property is Property.ASPECT_SEQUENCE:
+            return {name for distant in plant.wired_distants for name in (distant.name, distant.home)}
         case SiteKind.SIGNAL:
             return layout.signal
         case SiteKind.ROUTE:

@@ -86,7 +86,7 @@ class Bench:
 
     def view(self, moment: Moment) -> View:
         state = moment.state
-        lit = self.logic.room(state).aspects if isinstance(self.logic, CircuitLogic) else self.logic.aspects(state)
+        lit = self.logic.room(state).lit if isinstance(self.logic, CircuitLogic) else self.logic.aspects(state)
         shown = sorted(lit, key=lambda pair: pair[1] is Aspect.PROCEED)
         seen = {("signal", signal): aspect.value for signal, aspect in shown}
         return seen | {

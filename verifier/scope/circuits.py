@@ -1,5 +1,6 @@
 """What a proof of relay circuits covers."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from verifier.plant.circuits import BATTERY, COMMON, NEVER, Circuits, ControlKind, Drawing, Pace
@@ -55,6 +56,11 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
     yield "ordinary relays settle faster than trains, controls and timers act, and signals are judged then"
     if not circuits.simultaneous:
         yield "no two trains or controls act before the relays answer the first"
+    rivals = Counter(name for pair in dict.fromkeys(map(frozenset, network.mutual)) for name in pair)
+    if any(count > 1 for count in rivals.values()):
+        yield "no three relays move in the same moment"
+    if circuits.switches:
+        yield "a feed that ends before the ordinary relays settle starts no switch, unless a control has just closed it"
     if slow := [relay.name for relay in circuits.relays if Pace.SLOW in (relay.pick, relay.drop)]:
         yield "a slow relay moves only when no ordinary relay is left to move"
         yield "no train or timer acts while a slow relay waits"
@@ -66,12 +72,13 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
         delays = (circuits.relay[name] for name in fall.delays)
         waits = [f"{r.name} ({r.seconds:g} s)" if r.seconds else r.name for r in delays]
         waits += ["a late shunt"] if circuits.late_shunt else []
-        trains = ["behind its own train"] if fall.behind_its_train else []
+        trains = ["behind its own train"] if fall.passing else []
         if fall.for_one_standing:
             trains.append(f"for a train that stands in {listing(sorted(fall.for_one_standing))} at the start")
         falling = f"while signal {signal} is only falling {' or '.join(trains)}"
         distant = ", and its distant at caution" if any(d.home == signal for d in plant.wired_distants) else ""
-        yield f"{falling}, it is taken to be at stop for the next train{distant}. It may wait for {listing(waits)}"
+        taken = "at stop" if signal in plant.layout.signal else "at caution"
+        yield f"{falling}, it is taken to be {taken} for the next train{distant}. It may wait for {listing(waits)}"
     if circuits.late_shunt:
         yield f"a train shows within {circuits.late_shunt:g} s of entering a section, and before it leaves"
     elif plant.layout.pieces:

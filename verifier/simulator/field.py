@@ -71,7 +71,7 @@ class Railway:
         return None if under_train else self.logic.throw(state, setting)
 
     def _lose_shunt(self, state: State, section: str, _: str) -> State | None:
-        possible = section in self.plant.losing_shunt and section in state.occupied - state.lost
+        possible = section in self.plant.losing_shunt and section in state.occupied - state.lost - state.unseen
         return state.but(lost=state.lost | {section}) if possible else None
 
     def _regain_shunt(self, state: State, section: str, _: str) -> State | None:

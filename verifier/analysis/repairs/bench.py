@@ -28,7 +28,7 @@ class Rig:
         self.extra = {s: (self.term(cut(n, s.place)), self.term(bridge(n, s.place))) for n, s in enumerate(spots)}
         self.actions = [a for a in model.system.actions if isinstance(a.label, Event) and a.label.kind != Circuit.MARK]
         self.hazards = [hazard.term for hazard in model.system.hazards]
-        controller, signals = model.controller, plant.layout.signal
+        controller, signals = cast(CircuitController, model.controller), plant.layout.signal
         shows = [aspect(name) for name in signals for aspect in (controller.proceed, controller.restricting)]
         self.sights = [term for term in shows if term is not FALSE]
         self.sights += [self.term(claim.expression) for claim in plant.reachables]
@@ -37,7 +37,9 @@ class Rig:
             for spot in spots
             if spot.within is Or and spot.feed[1] == "relays"
         }
-        self.quick = {move.event for move in cast(CircuitController, controller).moves if move.pace is Pace.QUICK}
+        self.quick = {move.event for move in controller.moves if move.pace is Pace.QUICK}
+        self.starts_at_once = any(map(controller.network.controls_of, controller.circuits.switches))
+        """Whether a switch may start before the relays have answered a control."""
 
 
 class Bench:
@@ -45,6 +47,7 @@ class Bench:
 
     def __init__(self, rig: Rig, edits: Sequence[Edit], copies: int) -> None:
         self.width, self.effort, self.quick = len(edits) + 1, 0, rig.quick
+        self.starts_at_once = rig.starts_at_once
         self.all = (1 << self.width * copies) - 1
         self.unedited = self.all // ((1 << self.width) - 1)
         spots = {edit.spot for edit in edits}

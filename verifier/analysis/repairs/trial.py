@@ -80,12 +80,13 @@ class Trial:
 
     def prepare(self, step: Step) -> None:
         """Lanes that are not ready for what is done from outside let their relays settle first."""
-        bench, waiting = self.bench, 0
+        bench, asked, ready = self.bench, 0, 0
         for number, runs in () if step.settled else step.runs.items():
             if not bench.actions[number].internal:
-                waiting |= self.lanes_of(runs) & ~bench.holds(bench.actions[number].guard)
+                asked |= (lanes := self.lanes_of(runs))
+                ready |= lanes & bench.holds(bench.actions[number].guard)
         if step.settled or any(not bench.actions[number].internal for number in step.runs):
-            self.settle(bench.all if step.settled else waiting)
+            self.settle(bench.all if step.settled else asked ^ ready)
 
     def act(self, step: Step) -> None:
         bench, taken = self.bench, []
@@ -102,6 +103,8 @@ class Trial:
         Those that will not come to rest count as a hazard.
         """
         bench, shuffle = self.bench, self._random.shuffle
+        if bench.starts_at_once:
+            self._judge()
         moved = lanes & ~self.unsafe
         for sweep in range(_SWEEPS_TO_SETTLE):
             if not sweep or sweep > _SWEEPS_IN_ORDER:

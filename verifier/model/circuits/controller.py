@@ -6,13 +6,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
-from itertools import pairwise
 from typing import cast
 
 from verifier.model.circuits import relays
 from verifier.model.circuits.claimed import claimed_track_lemmas
 from verifier.model.circuits.distants import accepting, aspect_sequence, distant_goals
 from verifier.model.circuits.enforcement import Enforcement
+from verifier.model.circuits.falling import Falling
 from verifier.model.circuits.faults import Breaks, late_shunt, shunts
 from verifier.model.circuits.goals import relay_goals, route_goals
 from verifier.model.circuits.holding import holding_lemmas
@@ -24,12 +24,11 @@ from verifier.model.controller import Controller
 from verifier.model.goals import Goal
 from verifier.model.hazards import hazard, sites
 from verifier.model.movements import Movements
-from verifier.model.track import Track, Updates, named
+from verifier.model.track import Track, Updates
 from verifier.plant.circuits import NEVER, WOUND, Circuit, Circuits, Control, ControlKind, Pace, SwitchControl
 from verifier.plant.claims import Atom, Fact, atoms
 from verifier.plant.events import Event, Field
-from verifier.plant.falling import falls, passed, stood_beyond
-from verifier.plant.layout import Setting, grouped
+from verifier.plant.layout import Setting
 from verifier.plant.network import Family, Item, Network
 from verifier.plant.properties import Property
 from verifier.plant.table import Aspect
@@ -38,10 +37,6 @@ from verifier.symbolic.system import Action, Target
 from verifier.symbolic.terms import FALSE, TRUE, Term, all_of, any_of, at_least, choose, substitute
 
 _MOVING = (Circuit.PICK, Circuit.DROP, Circuit.MOVE, Circuit.TIE, Circuit.TIMED_TIE)
-
-
-def _passed(signal: str) -> Term:
-    return named("train has just passed", signal)
 
 
 class CircuitController(Controller):
@@ -56,8 +51,8 @@ class CircuitController(Controller):
         self.breaks = Breaks(self.network)
         self._trace_instants()
         self._home_of = {distant.name: distant.home for distant in self.plant.wired_distants}
-        self._falls = falls(self.plant, self.network)
-        self._falling = dict(self._falling_aspects())
+        self.falling = Falling(self, self.network)
+        self._falling = self.falling.aspects
         self.moves = list(relays.moves(self.network, self.term, self.breaks.whole))
         self.ties = list(ties(self.network, self.moves))
         self.rivals = relays.rivals(self.moves, self.initial)
@@ -65,7 +60,7 @@ class CircuitController(Controller):
         self.settling = Settling(self.network.loops, self.moves, self.term)
         self.enforcement = Enforcement(self)
         self._resets = list(self.timers.resets())
-        self._notes = [*self.enforcement.lapses(), *self._fallen()]
+        self._notes = [*self.enforcement.lapses(), *self.falling.notes()]
         self.order = Order([*self.moves, *self._resets], self._notes, list(self._springs()))
         self.settled = self.order.settled
         self._pairs = Pairs(self, circuits, self.order) if circuits.simultaneous else None
@@ -79,13 +74,6 @@ class CircuitController(Controller):
                     self._aspects[key] = self.term(feeds.get(key, NEVER)) & self.breaks.whole(item)
             else:
                 self._wires[item.name] = self.term(self.circuits.wire[item.name].feed)
-
-    def _falling_aspects(self) -> Iterator[tuple[tuple[str, Aspect], Term]]:
-        """A signal that is only falling behind its own train is taken to be at stop for the next train."""
-        shunted = dict.fromkeys([*self.track.unseen.values(), *self.track.lost.values()], FALSE)
-        for signal, fall in self._falls.items():
-            for aspect, bound in fall.bound.items():
-                yield (signal, aspect), _passed(signal) & substitute([self.term(bound)], shunted)[0]
 
     def _running(self) -> dict[str, Term]:
         running = {c.name: relays.stands(c, WOUND) for c in self.circuits.controls if c.kind is ControlKind.CLOCKWORK}
@@ -151,15 +139,25 @@ class CircuitController(Controller):
             (a.label, a.guard, a.updates) for a in (*self.enforcement.gifts(), *shunts(self.track))
         ):
             yield Action(event, guard & self.lets(cast(Event, event)), updates)
-        yield from map(self.start_machine, self.circuits.switches)
+        yield from (action for machine in self.circuits.switches for action in self.start_machine(machine))
         yield from (self._tie(*tie) for tie in self.ties)
         yield from self.breaks.open_circuits()
         yield from self.settling.actions()
 
-    def start_machine(self, machine: SwitchControl) -> Action:
-        """A feed that outlasts the ordinary relays may start a switch machine."""
-        guard = self.term(machine.feed) & ~self.track.lies(machine.setting) & self.order.quiet
-        return Action(Event(Circuit.DRIVE, *machine.setting), guard, self.track.throw(machine.setting))
+    def start_machine(self, machine: SwitchControl) -> Iterator[Action]:
+        """A feed that outlasts the ordinary relays may start a switch machine. So may one that a control has just
+        closed, before they answer."""
+        feed, quiet = self.term(machine.feed), self.order.quiet
+        event, updates = Event(Circuit.DRIVE, *machine.setting), self.track.throw(machine.setting)
+        is_called = feed & ~self.track.lies(machine.setting)
+        yield Action(event, is_called & quiet, updates)
+        just_closed = any_of(
+            relays.stands(control, end) & substitute([quiet & ~feed], relays.put(control, start))[0]
+            for control in self.network.controls_of(machine)
+            for start, end in control.strokes
+        )
+        if just_closed is not FALSE:
+            yield Action(event, all_of([is_called, ~quiet, just_closed]), updates)
 
     def _tie(self, one: relays.Move, other: relays.Move, guard: Term) -> Action:
         names = one.event.subject, other.event.subject
@@ -171,9 +169,8 @@ class CircuitController(Controller):
         return Action(Event(Circuit.TIMED_TIE, *names), first.guard & second.guard, updates)
 
     def _handling(self, control: Control) -> Iterator[Action]:
-        steps = [step for pair in pairwise(control.positions) for step in (pair, pair[::-1])]
         for position in control.positions:
-            guard = any_of(relays.stands(control, start) for start, end in steps if end == position)
+            guard = any_of(relays.stands(control, start) for start, end in control.strokes if end == position)
             event, updates = Event(Circuit.MOVE, control.name, position), relays.put(control, position)
             if position != control.rest or control.kind not in (ControlKind.PULSE, ControlKind.CLOCKWORK):
                 yield Action(event, guard & self.lets(event), updates)
@@ -190,23 +187,12 @@ class CircuitController(Controller):
                 event = Event(Circuit.MOVE, control.name, control.rest)
                 yield Action(event, ~relays.stands(control, control.rest), relays.put(control, control.rest))
 
-    def _fallen(self) -> Iterator[Action]:
-        """Once its train shows, a signal that has lost its feed, or is no longer bound to, counts again as it is."""
-        feeds = {(control.signal, control.aspect): control.feed for control in self.circuits.signals}
-        for signal, aspects in grouped(self._falling).items():
-            falling = any_of(self.term(feeds[signal, aspect]) & self._falling[signal, aspect] for aspect in aspects)
-            falling |= self.track.unseen.get(self.plant.layout.signal[signal].into, FALSE)
-            yield Action(Event(Circuit.FALLEN, signal), _passed(signal) & ~falling, {_passed(signal): FALSE})
-
     def react(self, action: Action) -> Action:
         if not isinstance(event := action.label, Event):
             return action
         action = late_shunt(self.track, event, action)
         updates = dict(action.updates)
-        updates |= {_passed(signal): TRUE for signal in passed(self._falls, self.plant.layout, event)}
-        updates |= {
-            _passed(signal): self._lit(signal) for signal in stood_beyond(self._falls, self.plant.layout, event)
-        }
+        updates |= self.falling.noted(event, updates)
         moved = event[1 : 3 if event.kind in (Circuit.TIE, Circuit.TIMED_TIE) else 2] if event.kind in _MOVING else ()
         takes_time = not action.internal or event in self._slow or event.kind is Circuit.TIE
         updates |= self.timers.overtaken(updates, moved, takes_time=takes_time)

@@ -106,8 +106,6 @@ def _assumptions(track: Track, wiring: Wiring, circuits: Circuits) -> Iterator[s
         yield "no timer is picked by hand, and one whose feed is cut runs its whole time again"
     yield "panel buttons are pressed one at a time, and let go as soon as the relays are still"
     yield "no track circuit is dropped by hand, and no switch is clicked while its key is held"
-    if circuits.switches:
-        yield "a switch is not started by an NWZ or RWZ that is up only while other relays are moving"
     yield "trains obey signals: none keys by a signal at stop, and no proof relies on a train stop"
     yield "trains enter at those ends of the track where the first signal faces them"
     yield "tracks that are drawn across each other do not meet, except two crossovers that share a track circuit"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from verifier.plant.circuits import Branch, Circuit, Coil, Drawing
@@ -194,6 +195,9 @@ class Causes:
         told = {time for time, is_internal in enumerate(self.internal) if not is_internal}
         start = min(told, default=0)
         causes = self.behind(self.at_fault(danger), len(self.events))
+        if self.events and self.events[last := len(self.events) - 1].kind in (Circuit.DRIVE, Field.HAND):
+            shown = (self._reasons(self.clear(signal), last) for signal in self.signals_in(danger))
+            causes |= self.behind(chain(*shown), last)  # A switch is judged by the signals as it finds them.
         causes |= {time for time, event in enumerate(self.events) if self._follows_a_break(time, event)}
         for time in [*told, *repeating]:
             causes |= self.behind(self.reasons_for(time), time)

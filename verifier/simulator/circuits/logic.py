@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from verifier.plant.circuits import Circuit, Circuits, ControlKind, Pace
+from verifier.plant.circuits import Circuit, Circuits, ControlKind, Pace, SwitchControl
 from verifier.plant.claims import Atom
 from verifier.plant.distants import Distant
 from verifier.plant.events import Event, Field
-from verifier.plant.falling import falls, passed, stood_beyond
+from verifier.plant.falling import falls
 from verifier.plant.layout import Joint, Lie, Setting
 from verifier.plant.moments import section_entered, signals_passed, spots
 from verifier.plant.network import Family, Item, Network
@@ -33,7 +33,7 @@ _UNPROMPTED = (*MOVES, Circuit.TIE, Circuit.RESET, Circuit.MARK, Circuit.LAPSE, 
 
 def _counts_as_clear(room: Room, distant: Distant) -> bool:
     home = distant.home, Aspect.PROCEED
-    return distant.name in dict(room.lit) and not (home in room.lit and home in room.falling)
+    return distant.name in dict(room.aspects) and not (home in room.lit and home in room.falling)
 
 
 class CircuitLogic(Logic):
@@ -60,7 +60,7 @@ class CircuitLogic(Logic):
             return quick
         lapsed = [name for name in sorted(room.rack.owed) if Rows(self.plant, room).is_released(self.routes[name])]
         notes = [Event(Circuit.LAPSE, name) for name in lapsed]
-        seen = (name for name in sorted(room.rack.passed) if self.plant.layout.signal[name].into not in state.unseen)
+        seen = (name for name in sorted(dict(room.rack.passed)) if self.falls[name].into not in state.unseen)
         notes += [Event(Circuit.FALLEN, name) for name in seen if name not in dict(room.falling)]
         if slow := [event for event, pace in room.pending.items() if pace is Pace.SLOW]:
             return notes or slow
@@ -117,7 +117,7 @@ class CircuitLogic(Logic):
                 others = {mark for mark in room.rack.marks if mark.head != name}
                 return with_rack(state, marks=frozenset({*others, mark})) if mark else None
             case Circuit.DRIVE:
-                return None if Pace.QUICK in room.pending.values() else self._drive(state, Setting(name, Lie(detail)))
+                return self._drive(state, Setting(name, Lie(detail)))
             case Circuit.BREAK | Circuit.MEND:
                 return self._break_or_mend(state, kind is Circuit.BREAK, Item(Family(detail), name))
             case Circuit.TIE | Circuit.TIMED_TIE:
@@ -160,8 +160,7 @@ class CircuitLogic(Logic):
         return with_rack(state, broken=item if breaks else None)
 
     def _can_move(self, room: Room, name: str, position: str) -> bool:
-        positions = self.circuits.control[name].positions
-        return abs(positions.index(position) - positions.index(room.position(name))) == 1
+        return (room.position(name), position) in self.circuits.control[name].strokes
 
     def _happen(self, state: State, event: Event) -> State:
         rack, (kind, name, detail) = state.logic, event
@@ -182,13 +181,26 @@ class CircuitLogic(Logic):
             case Circuit.RESET:
                 return with_rack(state, early=frozenset(c for c in rack.early if reset_of(c) != event))
             case Circuit.FALLEN:
-                return with_rack(state, passed=rack.passed - {name})
+                return with_rack(state, passed=frozenset(shown for shown in rack.passed if shown[0] != name))
         return with_rack(state, owed=rack.owed - {name})
 
     def _drive(self, state: State, setting: Setting) -> State | None:
-        feeds = (machine.feed for machine in self.circuits.switches if machine.setting == setting)
-        driven = any(map(self.room(state).value, feeds)) and not state.lies(setting)
+        machines = (machine for machine in self.circuits.switches if machine.setting == setting)
+        driven = not state.lies(setting) and any(self._starts(state, machine) for machine in machines)
         return self.throw(state, setting) if driven else None
+
+    def _starts(self, state: State, machine: SwitchControl) -> bool:
+        """It is fed, and the ordinary relays are still, or were until a control closed the feed."""
+        room = self.room(state)
+        earlier = (
+            self.room(self._happen(state, Event(Circuit.MOVE, control.name, start)))
+            for control in self.network.controls_of(machine)
+            for start, end in control.strokes
+            if end == room.position(control.name)
+        )
+        return room.value(machine.feed) and (
+            room.is_quiet or any(then.is_quiet and not then.value(machine.feed) for then in earlier)
+        )
 
     def _give(self, state: State, name: str) -> State | None:
         rows, route, owed = Rows(self.plant, self.room(state)), self.routes[name], state.logic.owed
@@ -204,9 +216,7 @@ class CircuitLogic(Logic):
         if entered and entered not in before.occupied:
             after = after.but(unseen=after.unseen | {entered})
         layout = self.plant.layout
-        beyond = (signal for signal in stood_beyond(self.falls, layout, event) if signal in dict(self.room(before).lit))
-        if falling := {*passed(self.falls, layout, event), *beyond}:
-            after = with_rack(after, passed=after.logic.passed | falling)
+        after = self._fallen_behind(self.room(before), event, after) if self.falls else after
         after = self.clock.after(self.room(before), event, after)
         for distant in self.plant.wired_distants:
             if event == distant.passing(layout) and _counts_as_clear(self.room(before), distant):
@@ -218,6 +228,20 @@ class CircuitLogic(Logic):
             is_first = own and event.kind is not Field.HAND and not self.is_settled(after)
             after = with_rack(after, unanswered=(own[0], self.is_settled(before)) if is_first else None)
         return after
+
+    def _fallen_behind(self, before: Room, event: Event, after: State) -> State:
+        """Until a train shows, a signal may yet clear behind it. After that, the train must not raise it."""
+        passed = set(after.logic.passed)
+        for signal, fall in self.falls.items():
+            follows = fall.follows(self.plant.layout, event)
+            for aspect in fall.bound if follows or event == Event(Circuit.SHUNT, fall.into) else ():
+                is_fed = (signal, aspect) in before.fed or (signal, Aspect.PROCEED) in before.fed
+                had = is_fed or aspect not in fall.may_rise
+                if follows and (had or fall.into in after.unseen):
+                    passed.add((signal, aspect))
+                elif not (follows or had):
+                    passed.discard((signal, aspect))
+        return with_rack(after, passed=frozenset(passed))
 
     def _accepted(self, before: State, home: str, after: State) -> State:
         if not (self.overruns(home) and coming_to(self.plant, after, home)):

@@ -44,8 +44,8 @@ class Rack:
     owed: frozenset[str] = frozenset()
     """Routes of the table whose time locking is in force."""
     marks: frozenset[Mark] = frozenset()
-    passed: frozenset[str] = frozenset()
-    """Signals that may be only falling behind the train that has just passed them."""
+    passed: frozenset[tuple[str, Aspect]] = frozenset()
+    """Aspects that may be only falling behind the train that has just passed them."""
     broken: Item | None = None
     unanswered: tuple[Spot, bool] | None = None
     """Under `simultaneous events`: where the last event was, and whether the plant had settled before it."""
@@ -117,11 +117,14 @@ class Room:
     @cached_property
     def falling(self) -> list[tuple[str, Aspect]]:
         """The aspects that a train has just passed, and that are fed but bound to go out."""
-        state, passed = self.state, (control for control in self.circuits.signals if control.signal in self.rack.passed)
-        fed = [(control.signal, control.aspect) for control in passed if self.value(control.feed)]
-        shunted = state.but(unseen=frozenset(), lost=frozenset()) if state.unseen or state.lost else None
-        room = Room(self.network, shunted, self.falls) if shunted else self
+        state, fed = self.state, [shown for shown in self.fed if shown in self.rack.passed] if self.rack.passed else []
+        room = Room(self.network, state.but(unseen=frozenset()), self.falls) if fed and state.unseen else self
         return [(signal, aspect) for signal, aspect in fed if room.value(self.falls[signal].bound[aspect])]
+
+    @cached_property
+    def fed(self) -> list[tuple[str, Aspect]]:
+        """The aspects whose controls are closed, be their feeds broken or not."""
+        return [(control.signal, control.aspect) for control in self.circuits.signals if self.value(control.feed)]
 
     @cached_property
     def aspects(self) -> list[tuple[str, Aspect]]:
@@ -184,6 +187,10 @@ class Room:
         pending = dict(self.due([*self.circuits.relay, *self.circuits.polar]))
         stopped = sorted(reset_of(comparison) for comparison in self.rack.early if not self.is_under_way(comparison))
         return pending | dict.fromkeys(stopped, Pace.QUICK)
+
+    @property
+    def is_quiet(self) -> bool:
+        return Pace.QUICK not in self.pending.values()
 
 
 def reset_of(comparison: Comparison) -> Event:
