@@ -26,8 +26,8 @@ TIMES_AS_LONG = 2.5
 """A run is stopped when it has taken so much longer than with every device."""
 
 
-def _nothing(*_: object) -> Iterator[object]:
-    return iter(())
+def _nothing(*_: object) -> list[object]:
+    return []
 
 
 DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {

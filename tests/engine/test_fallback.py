@@ -3,6 +3,7 @@ import random
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -49,7 +50,7 @@ def test_agrees_with_brute_force(seed):
 
 def without_runs(monkeypatch):
     for method in ("_explore", "_walks", "_hunts"):
-        monkeypatch.setattr(Search, method, lambda *_: iter(()))
+        monkeypatch.setattr(Search, method, lambda *_: [])
 
 
 @pytest.mark.parametrize("make", [random_system, random_relays])
@@ -138,6 +139,18 @@ def test_no_companion_changes_an_answer(seed, monkeypatch):
     system, rng = random_relays(seed), random.Random(seed)
     literals = [literal for variable in system.variables for literal in (variable, ~variable)]
     check(replace(system, companions={literal: rng.choice(literals) for literal in literals}), system.goals)
+
+
+def test_a_walk_observes_a_loop_only_once_it_has_come_into_it():
+    chain, (swing, swung, marked, there) = [var(f"link {n}") for n in range(40)], map(var, "wxyz")
+    actions = [Action(b.name, a & ~b, {b: TRUE}, internal=True) for a, b in pairwise([TRUE, *chain])]
+    actions += [Action("swing", chain[-1], {swing: ~swing, swung: marked}, internal=True)]
+    actions += [Action("mark", ~marked, {marked: TRUE, there: chain[-1]}, internal=True)]
+    search = Search(System(frozenset(), tuple(actions), (), (Target("repeats", there & swung),)), [], [])
+    assert [bool(flag) for flag in search.walker._habits.observes] == [action.label == "mark" for action in actions]
+    for _ in range(20):
+        search.walker.walk(0, 1)
+    assert search.samples.has_hits
 
 
 def test_the_grade_of_a_runaway_rises_with_what_is_open_for_its_sake():
