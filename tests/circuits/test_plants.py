@@ -287,6 +287,12 @@ def test_a_signal_that_rises_behind_a_train_is_not_falling(check, controls, faul
     assert last.event.startswith(("train 1 passes 2", "BT shows occupied"))
 
 
+def test_a_signal_may_come_back_as_its_feed_is_mended_just_behind_a_train(check):
+    lines = ["open circuits", "lever 2 positions N R", "polar HD: N = clear BT and 2:N, R = clear BT and 2:R"]
+    text = ONE_BLOCK + "\n".join([*lines, "relay HP slow release 1 s = HD", "signal 2 proceed = HP"])
+    assert Property.SIGNAL_PROVES_ROUTE not in violated(check(text))
+
+
 @pytest.mark.parametrize("feed", ["2:R and clear BT", "2:R and clear BT and (H or not OS)"])
 def test_a_signal_may_clear_behind_a_train_that_has_yet_to_show(check, feed):
     lines = ["lever 2 positions N R", "late shunt 3 s", f"relay H = {feed}", "relay OS = H and clear BT"]

@@ -144,7 +144,8 @@ def test_no_companion_changes_an_answer(seed, monkeypatch):
 def test_a_walk_observes_a_loop_only_once_it_has_come_into_it():
     chain, (swing, swung, marked, there) = [var(f"link {n}") for n in range(40)], map(var, "wxyz")
     actions = [Action(b.name, a & ~b, {b: TRUE}, internal=True) for a, b in pairwise([TRUE, *chain])]
-    actions += [Action("swing", chain[-1], {swing: ~swing, swung: marked}, internal=True)]
+    actions += [Action("swing", chain[-1] & ~swing, {swing: TRUE}, internal=True)]
+    actions += [Action("swing back", swing, {swing: FALSE, swung: marked}, internal=True)]
     actions += [Action("mark", ~marked, {marked: TRUE, there: chain[-1]}, internal=True)]
     search = Search(System(frozenset(), tuple(actions), (), (Target("repeats", there & swung),)), [], [])
     assert [bool(flag) for flag in search.walker._habits.observes] == [action.label == "mark" for action in actions]

@@ -51,7 +51,7 @@ class CircuitController(Controller):
         self.breaks = Breaks(self.network)
         self._trace_instants()
         self._home_of = {distant.name: distant.home for distant in self.plant.wired_distants}
-        self.falling = Falling(self, self.network)
+        self.falling = Falling(self, self.network, self.breaks.all_whole)
         self._falling = self.falling.aspects
         self.moves = list(relays.moves(self.network, self.term, self.breaks.whole))
         self.ties = list(ties(self.network, self.moves))

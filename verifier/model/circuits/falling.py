@@ -18,7 +18,8 @@ def _passed(signal: str, aspect: Aspect) -> Term:
 
 
 class Falling:
-    def __init__(self, controller: Controller, network: Network) -> None:
+    def __init__(self, controller: Controller, network: Network, all_whole: Term) -> None:
+        self._all_whole = all_whole
         self.controller, self.track, self._falls = controller, controller.track, falls(controller.plant, network)
         controls = (control for control in network.circuits.signals if control.signal in self._falls)
         self._fed = {(control.signal, control.aspect): controller.term(control.feed) for control in controls}
@@ -32,8 +33,9 @@ class Falling:
                 yield (signal, aspect), _passed(signal, aspect) & substitute([self.controller.term(bound)], shunted)[0]
 
     def _had(self, signal: str, aspect: Aspect) -> Term:
+        """One that is out for a broken feed may come back at any moment, and is taken to be fed."""
         fed = (self._fed.get((signal, own), FALSE) for own in (aspect, Aspect.PROCEED))
-        return any_of(fed) if aspect in self._falls[signal].may_rise else TRUE
+        return any_of([*fed, ~self._all_whole]) if aspect in self._falls[signal].may_rise else TRUE
 
     def noted(self, event: Event, updates: Updates) -> Updates:
         """An aspect that the train may help to feed is falling only if it, or a higher, was fed before that showed."""

@@ -15,6 +15,7 @@ class Breaks:
     def __init__(self, network: Network) -> None:
         self._broken = {item: named(f"broken feed of {item.family}", item.name) for item in network.breakable}
         self.so_far = named("a feed has broken") if self._broken else FALSE
+        self.all_whole = ~any_of(self._broken.values())
         self.one_at_most = ~at_least(2, self._broken.values())
 
     def whole(self, item: Item) -> Term:
@@ -22,9 +23,8 @@ class Breaks:
 
     def open_circuits(self) -> Iterator[Action]:
         """Any one feed may break, at any time and for any time."""
-        all_whole = ~any_of(self._broken.values())
         for (family, name), broken in self._broken.items():
-            yield Action(Event(Circuit.BREAK, name, family), all_whole, {broken: TRUE, self.so_far: TRUE})
+            yield Action(Event(Circuit.BREAK, name, family), self.all_whole, {broken: TRUE, self.so_far: TRUE})
             yield Action(Event(Circuit.MEND, name, family), broken, {broken: FALSE})
 
 

@@ -236,7 +236,7 @@ class CircuitLogic(Logic):
             follows = fall.follows(self.plant.layout, event)
             for aspect in fall.bound if follows or event == Event(Circuit.SHUNT, fall.into) else ():
                 is_fed = (signal, aspect) in before.fed or (signal, Aspect.PROCEED) in before.fed
-                had = is_fed or aspect not in fall.may_rise
+                had = is_fed or bool(before.rack.broken) or aspect not in fall.may_rise
                 if follows and (had or fall.into in after.unseen):
                     passed.add((signal, aspect))
                 elif not (follows or had):
