@@ -6,6 +6,7 @@ from tests.circuits.plants import (
     AUTOMATIC,
     BLOCK,
     CROSSING,
+    DISTANT,
     JUNCTION,
     ROWS,
     line_of,
@@ -379,12 +380,21 @@ def test_a_distant_may_be_slow_to_fall_behind_its_own_train(check, slow):
     assert Property.ASPECT_SEQUENCE in violated(check(edited(text, " and clear AT", "")))
 
 
-def test_a_distant_that_lags_behind_its_home_signal_can_be_accepted(check):
-    lines = ["lever 2 positions N R", "relay H = 2:R and clear BT", "relay DR slow release 1 s = H and clear AT"]
-    text = edited(REPEATED, "= proceed 2", "= DR") + "\n".join([*lines, ""])
+def test_a_distant_that_lags_can_be_accepted_and_hides_nothing(check):
+    text = edited(DISTANT, "D2 proceed = proceed 2", "D2 proceed = DR and clear 1T\nrelay DR slow release = proceed 2")
+    text = edited(text, "not 2HS and stop 2 and", "not 2HS and stop 2 and not DR and")
+    text = edited(text, "= not 2HS and not 2AS", "= not 2HS and not DR and not 2AS")
     line = violation(check(text), Property.ASPECT_SEQUENCE).accept
-    assert line == 'accept aspect-sequence at D because "..."'
+    assert line == 'accept aspect-sequence at D2 because "..."'
     assert check(text + line).verdict is Verdict.PROVED
+    assert Property.APPROACH_LOCKED in violated(check(edited(text, "TE 60 s", "TE 10 s") + line))
+
+
+def test_a_control_that_acts_second_starts_a_switch_too(check):
+    lines = ["reverse = 1:R and K and not CUT", "button K", "relay CUT = (K or 1:R) and not 1LS"]
+    text = edited(JUNCTION, "reverse = 1LS and 1:R", "\n".join(lines))
+    assert check(text).verdict is Verdict.PROVED
+    assert Property.SWITCH_LOCKED in violated(check(text + "simultaneous events"))
 
 
 def test_a_trace_gives_a_falling_signal_as_it_shows(check):

@@ -179,5 +179,5 @@ def _judged(report: Report, proof: Report, mutation: Mutation) -> Trial:
     for result in (r for r in proof.results if r.verdict is Verdict.NOT_CHECKED and r.property in mutation.serves):
         return Trial(Effect.NOT_CHECKED, result.message, result.property)
     if added := [assumption for assumption in report.assumptions if assumption not in proof.assumptions]:
-        return Trial(Effect.UNDECIDED, f"it is proved only if {added[0]}")
+        return Trial(Effect.UNDECIDED, f"it is proved only with a new assumption: {added[0]}")
     return Trial(Effect.HARMLESS)

@@ -19,7 +19,7 @@ from verifier.plant.claims import Atom, Fact
 from verifier.plant.events import Event, Field, Panel
 from verifier.plant.layout import Joint, grouped
 from verifier.plant.levers import Duty, Move, Stand
-from verifier.plant.properties import OF_WORKING, SAID_TWICE, Property
+from verifier.plant.properties import OF_WORKING, RUN_THROUGH, SAID_TWICE, Property
 from verifier.plant.table import Aspect, Route
 from verifier.review.levers.roads import Use
 from verifier.symbolic.system import Action, System, Target
@@ -171,7 +171,8 @@ class Accepting:
 
         whole, rest = left(()), left(own)
         self.left[property] = having(rest)
-        self.met += having(one & ~other for one, other in zip(whole, rest, strict=True))
+        if property not in RUN_THROUGH:
+            self.met += having(one & ~other for one, other in zip(whole, rest, strict=True))
         for acceptance in own:
             alone, others = left([acceptance]), left(other for other in own if other is not acceptance)
             self.needs[acceptance] = having(

@@ -123,6 +123,11 @@ class Network:
         return [control for control in self.circuits.controls if Item.part(control.name) in read]
 
     @cached_property
+    def feeding_controls(self) -> Sequence[str]:
+        """Those of all the switch machines."""
+        return list(dict.fromkeys(c.name for machine in self.circuits.switches for c in self.controls_of(machine)))
+
+    @cached_property
     def mutual(self) -> Sequence[tuple[str, str]]:
         """The pairs of relays that each read the other. The sides of an interlocking relay come in both orders."""
         names, other_side = [*self.circuits.relay, *self.circuits.polar], self.circuits.other_side

@@ -33,6 +33,9 @@ STANDARD = tuple(Property)[:9]
 OF_WORKING = (Property.ROUTE_USABLE, Property.LEVER_USABLE, Property.REACHABLE)
 """Those that a run shows to hold. The others need an invariant."""
 
+RUN_THROUGH = (Property.ASPECT_SEQUENCE,)
+"""Where these are accepted, runs go on. To end each one in which a distant lags would hide the approach locking."""
+
 SAID_TWICE = frozenset({Property.CROSSING_EXCLUSIVE, Property.NO_CONFLICTING_SIGNALS})
 """Two signals that clear over a crossing violate both, so to accept one is to accept the other at that moment."""
 

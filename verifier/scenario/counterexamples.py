@@ -32,7 +32,7 @@ def scenario_of(plant: Plant, result: Result) -> str | None:
         f"{plant.name}: {result.property}: {result.message}",
         "Any step may be refused, so this fails only while the steps lead to a hazard.",
     ]
-    return None if lines is None else written(remarks, lines)
+    return None if lines is None else written(remarks, lines or [Do(wait(1), Answer.ALLOWED)])
 
 
 def lines_of(plant: Plant, events: Sequence[Event]) -> list[Do] | None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from verifier.plant.acceptances import Acceptance, SiteKind
 from verifier.plant.place import Problem
-from verifier.plant.properties import OF_WORKING, SAID_TWICE, Property
+from verifier.plant.properties import OF_WORKING, RUN_THROUGH, SAID_TWICE, Property
 
 
 def of_acceptance(acceptance: Acceptance) -> str:
-    limit = "" if acceptance.property in OF_WORKING else "; no run is followed beyond that hazard"
+    limit = "" if acceptance.property in (*OF_WORKING, *RUN_THROUGH) else "; no run is followed beyond that hazard"
     if acceptance.property is Property.APPROACH_LOCKED and acceptance.site.kind in (SiteKind.SIGNAL, SiteKind.ROUTE):
         limit += ", or beyond a release of its locking that comes before a train can stop"
     if acceptance.property is Property.CIRCUITS_SETTLE:

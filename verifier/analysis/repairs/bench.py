@@ -38,7 +38,7 @@ class Rig:
             if spot.within is Or and spot.feed[1] == "relays"
         }
         self.quick = {move.event for move in controller.moves if move.pace is Pace.QUICK}
-        self.starts_at_once = any(map(controller.network.controls_of, controller.circuits.switches))
+        self.starts_at_once = bool(controller.network.feeding_controls)
         """Whether a switch may start before the relays have answered a control."""
 
 

@@ -63,7 +63,7 @@ class CircuitController(Controller):
         self._notes = [*self.enforcement.lapses(), *self.falling.notes()]
         self.order = Order([*self.moves, *self._resets], self._notes, list(self._springs()))
         self.settled = self.order.settled
-        self._pairs = Pairs(self, circuits, self.order) if circuits.simultaneous else None
+        self._pairs = Pairs(self, self.network, self.order) if circuits.simultaneous else None
         self._slow = {move.event for move in self.moves if move.pace is Pace.SLOW}
 
     def _trace_instants(self) -> None:
@@ -151,11 +151,13 @@ class CircuitController(Controller):
         event, updates = Event(Circuit.DRIVE, *machine.setting), self.track.throw(machine.setting)
         is_called = feed & ~self.track.lies(machine.setting)
         yield Action(event, is_called & quiet, updates)
+        controls = self.network.controls_of(machine)
         just_closed = any_of(
             relays.stands(control, end) & substitute([quiet & ~feed], relays.put(control, start))[0]
-            for control in self.network.controls_of(machine)
+            for control in controls
             for start, end in control.strokes
         )
+        just_closed |= any_of(self._pairs.second[control.name] for control in controls) if self._pairs else FALSE
         if just_closed is not FALSE:
             yield Action(event, all_of([is_called, ~quiet, just_closed]), updates)
 

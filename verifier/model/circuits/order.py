@@ -7,7 +7,7 @@ from verifier.model.circuits.relays import Move
 from verifier.model.circuits.units import simplified
 from verifier.model.signalling import Signalling
 from verifier.model.track import Updates, named
-from verifier.plant.circuits import Circuit, Circuits, Pace
+from verifier.plant.circuits import Circuit, Pace
 from verifier.plant.events import Event, Field
 from verifier.plant.layout import Joint
 from verifier.plant.moments import Spot, signals_passed, spots
@@ -80,8 +80,10 @@ def then(first: Updates, second: Updates) -> Updates:
 class Pairs:
     """`simultaneous events`. A bit says that nothing has answered the last event, and others spell out its spot."""
 
-    def __init__(self, signalling: Signalling, circuits: Circuits, order: Order) -> None:
+    def __init__(self, signalling: Signalling, network: Network, order: Order) -> None:
+        circuits = network.circuits
         self.signalling, self.layout, self.circuits, self.order = signalling, signalling.plant.layout, circuits, order
+        self.second = {name: named("has just moved second", name) for name in network.feeding_controls}
         self._unanswered = {order.judged: named("unanswered while a slow relay waits")}
         self._unanswered[order.settled] = named("unanswered")
         self.unanswered = any_of(self._unanswered.values())
@@ -107,9 +109,12 @@ class Pairs:
 
     def noted(self, event: Event) -> Updates:
         """A switch thrown by hand counts as the second of its pair, so it is judged before a train acts again."""
+        updates = dict.fromkeys([*self._unanswered.values(), *self.second.values()], FALSE)
         if (own := spots(self.layout, self.circuits, event)) and event.kind is not Field.HAND:
-            return {bit: turn for turn, bit in self._unanswered.items()} | self._spelt(own[0])
-        return dict.fromkeys(self._unanswered.values(), FALSE)
+            updates |= {bit: turn for turn, bit in self._unanswered.items()} | self._spelt(own[0])
+        if own and event.kind is Circuit.MOVE and event.subject in self.second:
+            updates[self.second[event.subject]] = ~self.order.judged
+        return updates
 
     def _spelt(self, spot: Spot) -> Updates:
         return {digit: constant(bool(self._number[spot] >> n & 1)) for n, digit in enumerate(self._digits)}

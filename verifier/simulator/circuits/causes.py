@@ -152,6 +152,9 @@ class Causes:
         if contacts and _latest(contacts) != ALWAYS_SO:
             _, atom, wanted = max(contacts, key=lambda contact: contact.since)
             note = words.change(self.circuits, atom, self.rooms[time].value(atom), wanted)
+        mended = (n for n in range(time) if self.events[n] == Event(Circuit.MEND, name, Family.PART))
+        if kind is not Circuit.DROP and max(mended, default=ALWAYS_SO) > _latest(contacts):
+            note = "its feed is whole again"
         if kind in (Circuit.PICK, Circuit.POLE) and name in self.drawn:
             return f"{note or 'fed'}: {words.path(self._path(name, time))}"
         return note or ("never fed" if kind is Circuit.DROP else "fed from the start")

@@ -198,8 +198,9 @@ class CircuitLogic(Logic):
             for start, end in control.strokes
             if end == room.position(control.name)
         )
+        is_second = any(control.name == room.rack.second for control in self.network.controls_of(machine))
         return room.value(machine.feed) and (
-            room.is_quiet or any(then.is_quiet and not then.value(machine.feed) for then in earlier)
+            room.is_quiet or is_second or any(then.is_quiet and not then.value(machine.feed) for then in earlier)
         )
 
     def _give(self, state: State, name: str) -> State | None:
@@ -226,7 +227,9 @@ class CircuitLogic(Logic):
         if self.circuits.simultaneous:
             own = spots(self.plant.layout, self.circuits, event) if self.is_judged(before) else ()
             is_first = own and event.kind is not Field.HAND and not self.is_settled(after)
-            after = with_rack(after, unanswered=(own[0], self.is_settled(before)) if is_first else None)
+            is_second = event.kind is Circuit.MOVE and not (self.is_internal(event) or self.is_judged(before))
+            second = event.subject if is_second and event.subject in self.network.feeding_controls else ""
+            after = with_rack(after, unanswered=(own[0], self.is_settled(before)) if is_first else None, second=second)
         return after
 
     def _fallen_behind(self, before: Room, event: Event, after: State) -> State:
@@ -270,7 +273,8 @@ class CircuitLogic(Logic):
                 message = f"{listing(words.condition(self.circuits, member) for member in holding)} together"
                 yield Danger(Property.CROSSING_EXCLUSIVE, message, words.names_in(holding), exclusion.place)
         yield from Rows(self.plant, room).dangers()
-        for distant in self.plant.wired_distants:
+        excused = {each.site.name for each in self.plant.acceptances if each.property is Property.ASPECT_SEQUENCE}
+        for distant in (d for d in self.plant.wired_distants if excused.isdisjoint((d.name, d.home))):
             if _counts_as_clear(room, distant) and (distant.home, Aspect.PROCEED) not in room.aspects:
                 message = f"distant {distant.name} shows clear while {distant.home} does not show proceed"
                 yield Danger(Property.ASPECT_SEQUENCE, message, (distant.name, distant.home), distant.place)

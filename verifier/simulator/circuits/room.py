@@ -49,6 +49,8 @@ class Rack:
     broken: Item | None = None
     unanswered: tuple[Spot, bool] | None = None
     """Under `simultaneous events`: where the last event was, and whether the plant had settled before it."""
+    second: str = ""
+    """A control in a switch machine's feed, if the last event moved it before the relays had answered another."""
 
 
 def with_rack(state: State, **changes: object) -> State:
