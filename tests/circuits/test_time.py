@@ -193,3 +193,23 @@ def test_a_helper_that_never_drops_earns_no_warning():
     plant = verifier.load(Path(__file__).parent.parent / "readers" / "cases" / "direct-throw.trk")
     helpers = {relay.name for relay in plant.circuits.relays if relay.name.endswith("has-been-up")}
     assert helpers and helpers.isdisjoint(goal.name for goal in build(plant).goals)
+
+
+def test_a_train_shows_before_it_can_lose_its_shunt(check):
+    text = edited(BLOCK, "BTP 5 s", "BTP 10 s") + "late shunt 3 s\n"
+    assert "signal-proves-route" not in violated(check(text))
+    assert "signal-proves-route" in violated(check(edited(text, "BTP 10 s", "BTP 4 s")))
+
+
+def test_what_is_left_out_of_races_is_printed(check):
+    assert assumes(check(JUNCTION), "a feed that ends before the ordinary relays settle starts no switch")
+    rivals = [f"relay {a} = J:R and not {b} and not {c}" for a, b, c in ("XYZ", "YZX", "ZXY")]
+    text = "\n".join(["lever J positions N R", *rivals])
+    assert assumes(check(text), "no three relays move in the same moment")
+    assert not assumes(check(text.rpartition("\n")[0].replace(" and not Z", "")), "no three relays")
+
+
+def test_a_trace_says_that_a_relay_picks_because_its_feed_is_mended(check):
+    lines = ["open circuits", "relay P starts up = always", "relay S = S or not P", "relay Q = P and S"]
+    found = violation(check("\n".join([*lines, 'invariant "Q stays down": not Q'])), "invariant")
+    assert {step.event: step.note for step in found.trace}["P picks"] == "its feed is whole again"

@@ -79,3 +79,18 @@ def test_verify_saves_them_and_replaces_none(tmp_path):
     run = dogchart("play", TABLES / "junction.ixl", saved)
     assert run.returncode == 0
     assert "`set route 2R-east` is refused: it conflicts with route 2L-west" in run.stdout
+
+
+def test_a_hazard_at_rest_has_a_scenario_with_a_step(write):
+    faulty = verifier.load(write(edited(circuits.DISTANT, "D2 proceed = proceed 2", "D2 proceed = always")))
+    text = first_scenario(faulty)
+    assert "\nwait " in text
+    assert "aspect-sequence" in failure(faulty, text)
+    assert failure(verifier.load(write(circuits.DISTANT)), text) == ""
+
+
+def test_a_scenario_sees_a_falling_signal_as_it_shows(write):
+    plant = verifier.load(write(edited(circuits.AUTOMATIC, "relay H", "relay H slow release 10 s")))
+    steps = "dogchart steps 1\ntrain 1 enters from west\ntrain 1 runs into BT\nwait {} s\nexpect signal 2 stop\n"
+    assert "signal 2 shows proceed" in failure(plant, steps.format(5))
+    assert failure(plant, steps.format(10)) == ""

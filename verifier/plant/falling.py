@@ -43,13 +43,14 @@ def falls(plant: Plant, network: Network) -> dict[str, Fall]:
 
     A distant falls with its home signal, so only the slow relays that are its own count for it.
     """
-    circuits, layout, found = network.circuits, plant.layout, {}
+    circuits, layout, found = network.circuits, plant.layout, dict[str, Fall]()
     slow = {Item.part(r.name) for r in circuits.relays if r.drop is not Pace.QUICK or r.pick is Pace.SLOW}
     posts = {s: (Event(Field.ADVANCE, *joint), layout.signal[s].into, "") for s, joint in layout.joint_of.items()}
     posts |= {distant.name: (distant.passing(layout), distant.into, distant.home) for distant in plant.wired_distants}
     for signal, (passing, into, home) in posts.items() if slow or circuits.late_shunt else ():
         feeds = {c.aspect: c.feed for c in circuits.signals if c.signal == signal and c.feed != NEVER}
-        read = _read_through(network, signal, slow - _read(network, home) if home else slow)
+        shared = map(Item.part, found[home].delays if home in found else ())
+        read = _read_through(network, signal, slow.difference(shared))
         behind = not _cuts(network, into, feeds.values())
         behind = behind and into in read if home else behind or bool(circuits.late_shunt)
         read &= {way.section for way in plant.standing_ways}
@@ -79,13 +80,6 @@ def _feeding_trains(network: Network, feed: Expression) -> set[str]:
             seen |= fresh
             queue += ((network.feed(item), own) for _, own in fresh)
     return sections
-
-
-def _read(network: Network, signal: str) -> set[Item]:
-    read = {Item(Family.SIGNAL, signal)}
-    for _ in range(DEPTH + 1):
-        read |= {behind for item in read for behind in network.reads(item)}
-    return read
 
 
 def _read_through(network: Network, signal: str, relays: set[Item]) -> set[str]:
