@@ -39,6 +39,7 @@ DEVICES: dict[str, tuple[list[str], dict[str, Callable[..., object] | int]]] = {
     "hunts": (RELAYS, {"search.Search._hunts": _nothing}),
     "compiling": (RELAYS, {"search.Search._hasten": _nothing, "kernels._NANOSECONDS_TO_LOAD": 10**18}),
     "grades": (RELAYS, {"conjectures.Ways.grade": lambda *_: 0}),
+    "companions": (RELAYS, {"slicing._companions": lambda *_: {}}),
     "parts": (RELAYS, {"fallback.parts_of": lambda _, targets: [list(range(len(targets)))]}),
     "gates": (RELAYS, {"gates._LARGE": 10**9}),
 }

@@ -29,6 +29,7 @@ These make no clear difference on those two plants. They are meant for systems o
 the benchmark does not try them.
 
 - grades (`conjectures.Ways.grade`): Has a conjecture look for other reasons when those that it has lead ever deeper.
+- companions (`prover.Prover._unseen`): Keeps in a cube the literal with which the hazards' absence bears on another.
 - explanations (`contexts.Context.explained`): Adds to a case the literals that keep it so, to generalise from.
 - walks (`walks.Walker.explore`): Random runs from states that showed something new.
 - wandering (`walks.Walker.wander`): Short walks from each state that refutes a conjecture.

@@ -64,8 +64,12 @@ def cone(system: System, targets: Sequence[Target], hazards: Iterable[Target] = 
     )
     readable = set(reading_only(inside, [hazard.term for hazard in system.endings]))
     endings = tuple(hazard for hazard in system.endings if hazard.term in readable)
-    companions = {literal: other for literal, other in system.companions.items() if positive(other) in inside}
+    companions = _companions(system, inside)
     return System(system.initial & inside, actions, endings, tuple(targets), companions=companions), kept
+
+
+def _companions(system: System, inside: set[Term]) -> dict[Term, Term]:
+    return {literal: other for literal, other in system.companions.items() if positive(other) in inside}
 
 
 def _widen(inside: set[Term], terms: list[Term], writers: dict[Term, list[Action]]) -> None:
