@@ -17,19 +17,20 @@ Its figures are processor seconds from single runs, with the device and then wit
 - shared-claims (`induction._Questions._holds`): Proves once what many actions claim, from an unsatisfiable core.
   `47th-street`: 3.4, 4.4.
 - sieve (`sifting`): Houdini again, for candidates that hold only up to a run's first hazard.
-  `western-avenue-circuits`: 11.6, over 30.
+  `western-avenue-circuits`: 9.9, over 25.
 - compiling (`kernels`): Has Numba compile the runs of a long search.
-  `pacific-junction-circuits`: 13.3, over 34.
+  `pacific-junction-circuits`: 15.1, over 38.
 - gates (`gates`): Splits off the large condition that all external actions wait for.
-  `pacific-junction-circuits`: 13.3, 24.1.
+  `pacific-junction-circuits`: 15.1, 29.4.
 - hunts (`walks.Walker.hunt`): Runs that are aimed at one conjecture, by a `backtrace` through guards.
-  `pacific-junction-circuits`: 13.3, 17.9.
+  `wilkinson`: 5.0, 7.8.
+- companions (`prover.Prover._unseen`): Keeps in a cube the literal with which the hazards' absence bears on another.
+  `western-avenue-circuits`: 9.9, over 25.
 
-These make no clear difference on those two plants. They are meant for systems of over a thousand variables, on which
+These make no clear difference on the period plants. They are meant for systems of over a thousand variables, on which
 the benchmark does not try them.
 
 - grades (`conjectures.Ways.grade`): Has a conjecture look for other reasons when those that it has lead ever deeper.
-- companions (`prover.Prover._unseen`): Keeps in a cube the literal with which the hazards' absence bears on another.
 - explanations (`contexts.Context.explained`): Adds to a case the literals that keep it so, to generalise from.
 - walks (`walks.Walker.explore`): Random runs from states that showed something new.
 - wandering (`walks.Walker.wander`): Short walks from each state that refutes a conjecture.
