@@ -15,6 +15,7 @@ from itertools import filterfalse, islice
 
 from verifier.engine.conjectures import Conjecture, Cube, Question, Ways, cube_of, is_flat
 from verifier.engine.contexts import Context
+from verifier.engine.samples import earliest
 from verifier.engine.walks import Walker
 from verifier.symbolic.terms import AND, TRUE, Term, all_of, literals, positive
 
@@ -116,7 +117,7 @@ class Prover:
                 assumed += broken
             elif real := self._real(question, case):
                 if question.action is not None:
-                    self.walker.take((real & -real).bit_length() - 1, question.action)
+                    self.walker.take(earliest(real), question.action)
                 return False
             elif near := samples.within_all(explained):
                 self.walker.go_to(near.bit_length() - 1)

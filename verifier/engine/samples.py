@@ -16,6 +16,11 @@ _EFFORT_PER_WORK = {False: 1.0, True: 1 / 60}
 """Interpreted, and compiled."""
 
 
+def earliest(bits: int) -> int:
+    """The first of these samples."""
+    return (bits & -bits).bit_length() - 1
+
+
 class Samples:
     """Sample 0 is the start. Nothing else may move the machine."""
 

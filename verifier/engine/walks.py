@@ -13,7 +13,7 @@ from verifier.engine.conjectures import Cube, Ways
 from verifier.engine.kernels import Numbers, numbers, ready
 from verifier.engine.machine import CLOCK, WORK
 from verifier.engine.roaming import MOVES_OF_A_WANDER, WANDERS, Habits, habits_for, roam
-from verifier.engine.samples import Samples
+from verifier.engine.samples import Samples, earliest
 from verifier.engine.store import COUNT, NEWS_OF_A_CUBE, branch, follow
 
 _MOVES_OF_A_WALK = (20, 80, 150)
@@ -124,7 +124,5 @@ class Walker:
         for literal in rng.sample(cube, len(cube)):
             bits = bits & samples.within(literal) or bits
         # The shorter its run, the less there is in the way.
-        start = (
-            (bits & -bits).bit_length() - 1 if rng.random() < 0.2 else samples.shallow(bits, rng.choice((1, 8)), rng)
-        )
+        start = earliest(bits) if rng.random() < 0.2 else samples.shallow(bits, rng.choice((1, 8)), rng)
         return Errand(start, _MOVES_OF_A_HUNT, cube)

@@ -13,7 +13,7 @@ from verifier.analysis.replay import events_of, replay
 from verifier.engine.conjectures import Ways
 from verifier.engine.machine import INTERNAL, Machine, allows, first
 from verifier.engine.pruning import pruned
-from verifier.engine.samples import Samples
+from verifier.engine.samples import Samples, earliest
 from verifier.engine.slicing import with_plain_guards
 from verifier.engine.walks import Walker
 from verifier.model.build import build
@@ -74,9 +74,8 @@ class Pool:
         for _ in range(self._size // _EFFORT_PER_WALK if leads else 0):
             if samples.has_hits or len(samples) > self._size // 3:
                 break
-            lead = rng.choice(leads)
-            earliest = (lead & -lead).bit_length() - 1  # The copy may be unable to follow the runs to any later.
-            self._follow(walker, numbers, self._samples.shallow(lead, 3, rng) if rng.randrange(4) else earliest)
+            lead = rng.choice(leads)  # The copy may be unable to follow the runs to any but its earliest.
+            self._follow(walker, numbers, self._samples.shallow(lead, 3, rng) if rng.randrange(4) else earliest(lead))
             start = samples.at
             for _ in range(_WALKS):
                 walker.walk(start, _MOVES)

@@ -152,8 +152,8 @@ class Causes:
         if contacts and _latest(contacts) != ALWAYS_SO:
             _, atom, wanted = max(contacts, key=lambda contact: contact.since)
             note = words.change(self.circuits, atom, self.rooms[time].value(atom), wanted)
-        mended = (n for n in range(time) if self.events[n] == Event(Circuit.MEND, name, Family.PART))
-        if kind is not Circuit.DROP and max(mended, default=ALWAYS_SO) > _latest(contacts):
+        since_then = self.events[_latest(contacts) + 1 : time]
+        if kind is not Circuit.DROP and Event(Circuit.MEND, name, Family.PART) in since_then:
             note = "its feed is whole again"
         if kind in (Circuit.PICK, Circuit.POLE) and name in self.drawn:
             return f"{note or 'fed'}: {words.path(self._path(name, time))}"

@@ -192,16 +192,19 @@ class CircuitLogic(Logic):
     def _starts(self, state: State, machine: SwitchControl) -> bool:
         """It is fed, and the ordinary relays are still, or were until a control closed the feed."""
         room = self.room(state)
+        if not room.value(machine.feed):
+            return False
+        if room.is_quiet:
+            return True
+        controls = self.network.controls_of(machine)
         earlier = (
             self.room(self._happen(state, Event(Circuit.MOVE, control.name, start)))
-            for control in self.network.controls_of(machine)
+            for control in controls
             for start, end in control.strokes
             if end == room.position(control.name)
         )
-        is_second = any(control.name == room.rack.second for control in self.network.controls_of(machine))
-        return room.value(machine.feed) and (
-            room.is_quiet or is_second or any(then.is_quiet and not then.value(machine.feed) for then in earlier)
-        )
+        is_second = any(control.name == room.rack.second for control in controls)
+        return is_second or any(then.is_quiet and not then.value(machine.feed) for then in earlier)
 
     def _give(self, state: State, name: str) -> State | None:
         rows, route, owed = Rows(self.plant, self.room(state)), self.routes[name], state.logic.owed
