@@ -197,7 +197,9 @@ def test_a_helper_that_never_drops_earns_no_warning():
 
 def test_a_train_shows_before_it_can_lose_its_shunt(check):
     text = edited(BLOCK, "BTP 5 s", "BTP 10 s") + "late shunt 3 s\n"
-    assert "signal-proves-route" not in violated(check(text))
+    report = check(text)
+    assert "signal-proves-route" not in violated(report)
+    assert assumes(report, "before it leaves or loses its shunt")
     assert "signal-proves-route" in violated(check(edited(text, "BTP 10 s", "BTP 4 s")))
 
 

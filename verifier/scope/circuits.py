@@ -60,7 +60,8 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
     if any(count > 1 for count in rivals.values()):
         yield "no three relays move in the same moment"
     if circuits.switches:
-        yield "a feed that ends before the ordinary relays settle starts no switch, unless a control has just closed it"
+        brief = "a feed that ends before the ordinary relays settle starts no switch"
+        yield f"{brief}, unless a control has just closed it with no relay between"
     if slow := [relay.name for relay in circuits.relays if Pace.SLOW in (relay.pick, relay.drop)]:
         yield "a slow relay moves only when no ordinary relay is left to move"
         yield "no train or timer acts while a slow relay waits"
@@ -80,7 +81,8 @@ def _of_time(plant: Plant, network: Network) -> Iterator[str]:
         taken = "at stop" if signal in plant.layout.signal else "at caution"
         yield f"{falling}, it is taken to be {taken} for the next train{distant}. It may wait for {listing(waits)}"
     if circuits.late_shunt:
-        yield f"a train shows within {circuits.late_shunt:g} s of entering a section, and before it leaves"
+        or_lost = " or loses its shunt" if plant.losing_shunt else ""
+        yield f"a train shows within {circuits.late_shunt:g} s of entering a section, and before it leaves{or_lost}"
     elif plant.layout.pieces:
         yield "a train shows as soon as it enters a section"
 

@@ -146,7 +146,7 @@ class CircuitController(Controller):
 
     def start_machine(self, machine: SwitchControl) -> Iterator[Action]:
         """A feed that outlasts the ordinary relays may start a switch machine. So may one that a control has just
-        closed, before they answer."""
+        closed, with no relay between."""
         feed, quiet = self.term(machine.feed), self.order.quiet
         event, updates = Event(Circuit.DRIVE, *machine.setting), self.track.throw(machine.setting)
         is_called = feed & ~self.track.lies(machine.setting)
